@@ -1,0 +1,46 @@
+#include "topology/change.hpp"
+
+#include <algorithm>
+
+#include "topology/hasher.hpp"
+
+namespace rapid::detail {
+
+change::change(std::vector<member> joins, std::vector<removal> removals,
+               std::vector<member> updates)
+    : joins_(std::move(joins)), removals_(std::move(removals)), updates_(std::move(updates)) {
+  hasher hash{"rapid change"};
+  for (auto* list : {&joins_, &updates_}) {
+    std::ranges::sort(*list, {}, &member::id);
+    hash.add(list->size());
+    for (const auto& who : *list) {
+      hash.add(who);
+      bytes_ += wire_bytes(who);
+    }
+  }
+  std::ranges::sort(removals_, {}, &removal::id);
+  hash.add(removals_.size());
+  for (const auto& gone : removals_)
+    hash.add(gone.id).add(gone.reason == removal_reason::left ? 1U : 0U);
+  bytes_ += 22 * removals_.size();
+  digest_ = hash.finish<change_digest>();
+}
+
+const removal* change::removal_of(const member_id& id) const {
+  auto found = std::ranges::lower_bound(removals_, id, {}, &removal::id);
+  return found != removals_.end() && found->id == id ? &*found : nullptr;
+}
+
+change_ptr make_change(std::vector<member> joins, std::vector<removal> removals,
+                       std::vector<member> updates) {
+  return std::make_shared<const change>(std::move(joins), std::move(removals), std::move(updates));
+}
+
+std::size_t wire_bytes(const member& who) {
+  std::size_t bytes = 26 + who.address().ip().size() + (who.has_name() ? who.name().size() + 3 : 0);
+  for (const auto& [key, value] : who.tags())
+    bytes += key.size() + value.size() + 9;
+  return bytes;
+}
+
+} // namespace rapid::detail

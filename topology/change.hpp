@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "rapid/member.hpp"
+
+namespace rapid::detail {
+
+using change_digest = basic_id<struct change_tag>;
+
+struct removal {
+  member_id id;
+  removal_reason reason = removal_reason::failed;
+  bool operator==(const removal&) const = default;
+};
+
+/// All that turns one configuration into the next. Immutable, and in canonical order (each list by
+/// id), so that equal changes have equal digests.
+class change {
+public:
+  change(std::vector<member> joins, std::vector<removal> removals, std::vector<member> updates);
+
+  const std::vector<member>& joins() const noexcept { return joins_; }
+  const std::vector<removal>& removals() const noexcept { return removals_; }
+  /// Members that stay, with their new tags.
+  const std::vector<member>& updates() const noexcept { return updates_; }
+  const change_digest& digest() const noexcept { return digest_; }
+
+  /// The removal of that member, or null.
+  const removal* removal_of(const member_id& id) const;
+
+  /// An estimate, from above, of its size on the wire.
+  std::size_t bytes() const noexcept { return bytes_; }
+
+private:
+  std::vector<member> joins_;
+  std::vector<removal> removals_;
+  std::vector<member> updates_;
+  change_digest digest_;
+  std::size_t bytes_ = 0;
+};
+
+using change_ptr = std::shared_ptr<const change>;
+
+change_ptr make_change(std::vector<member> joins, std::vector<removal> removals = {},
+                       std::vector<member> updates = {});
+
+/// An estimate, from above, of a member's size on the wire.
+std::size_t wire_bytes(const member& who);
+
+} // namespace rapid::detail

@@ -1,0 +1,141 @@
+#include "topology/configuration.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "topology/hasher.hpp"
+#include "topology/invariant.hpp"
+
+namespace rapid::detail {
+namespace {
+
+template <class T>
+bool all_distinct(std::vector<T> items) {
+  std::sort(items.begin(), items.end());
+  return std::adjacent_find(items.begin(), items.end()) == items.end();
+}
+
+/// Completes `order`, which holds the first members by address, with the rest of them.
+void extend_by_address(std::vector<member_index>& order, const std::vector<member>& members) {
+  auto known = static_cast<member_index>(order.size());
+  order.resize(members.size());
+  std::iota(order.begin() + known, order.end(), known);
+  auto less = [&](auto x, auto y) { return members[x].address() < members[y].address(); };
+  std::sort(order.begin() + known, order.end(), less);
+  std::inplace_merge(order.begin(), order.begin() + known, order.end(), less);
+}
+
+} // namespace
+
+configuration::configuration(roster data, rings topology, std::vector<member_index> by_address,
+                             std::size_t bytes)
+    : data_(std::move(data)), rings_(std::move(topology)), by_address_(std::move(by_address)),
+      bytes_(bytes) {}
+
+configuration_ptr configuration::found(lineage_id lineage, const member& founder,
+                                       detail::marks marks) {
+  auto id = hasher{"rapid founding"}.add(lineage).add(founder).finish<config_id>();
+  return restore({lineage, epoch{1}, id, {}, marks, {founder}, 1});
+}
+
+configuration_ptr configuration::restore(roster data) {
+  std::vector<member_id> ids;
+  std::vector<address> addresses;
+  std::size_t bytes = 0;
+  for (const auto& who : data.members) {
+    ids.push_back(who.id());
+    addresses.push_back(who.address());
+    bytes += wire_bytes(who);
+  }
+  if (data.marks.problem() || data.at == epoch{} || ids.size() > max_members
+      || bytes > max_configuration_bytes || data.newcomers > ids.size() || !all_distinct(ids)
+      || !all_distinct(addresses))
+    return nullptr;
+  rings topology{data.members, data.marks.k};
+  std::vector<member_index> by_address;
+  extend_by_address(by_address, data.members);
+  return std::make_shared<const configuration>(
+      configuration{std::move(data), std::move(topology), std::move(by_address), bytes});
+}
+
+std::optional<member_index> configuration::find(const address& where) const {
+  auto found = std::ranges::lower_bound(by_address_, where, {},
+                                        [this](auto i) { return members()[i].address(); });
+  if (found != by_address_.end() && members()[*found].address() == where)
+    return *found;
+  return std::nullopt;
+}
+
+bool configuration::permits(const change& step) const {
+  std::vector<member_id> touched;
+  std::vector<address> taken;
+  for (const auto& gone : step.removals()) {
+    if (!find(gone.id))
+      return false;
+    touched.push_back(gone.id);
+  }
+  for (const auto& who : step.updates()) {
+    auto old = find(who.id());
+    if (!old || members()[*old].address() != who.address())
+      return false;
+    touched.push_back(who.id());
+  }
+  for (const auto& who : step.joins()) {
+    auto holder = find(who.address());
+    if (find(who.id()) || (holder && step.removal_of(members()[*holder].id()) == nullptr))
+      return false;
+    touched.push_back(who.id());
+    taken.push_back(who.address());
+  }
+  return !touched.empty() && all_distinct(touched) && all_distinct(taken)
+         && size() + step.joins().size() - step.removals().size() <= max_members
+         && bytes_after(step) <= max_configuration_bytes;
+}
+
+std::size_t configuration::bytes_after(const change& step) const {
+  auto bytes = bytes_;
+  for (const auto& who : step.joins())
+    bytes += wire_bytes(who);
+  for (const auto& who : step.updates())
+    bytes = bytes + wire_bytes(who) - wire_bytes(members()[*find(who.id())]);
+  for (const auto& gone : step.removals())
+    bytes -= wire_bytes(members()[*find(gone.id)]);
+  return bytes;
+}
+
+config_id configuration::id_after(const change& step) const {
+  return hasher{"rapid configuration"}.add(id()).add(step.digest()).finish<config_id>();
+}
+
+configuration_ptr configuration::apply(const change& step) const {
+  RAPID_INVARIANT(permits(step));
+  std::vector<member_index> moved(size(), 0);
+  for (const auto& gone : step.removals())
+    moved[*find(gone.id)] = no_index;
+
+  auto newcomers = static_cast<std::uint32_t>(step.joins().size());
+  roster data{lineage(), next(at()), id_after(step), id(), marks(), {}, newcomers};
+  data.members.reserve(size() + newcomers);
+  for (member_index i = 0; i < size(); ++i) {
+    if (moved[i] == no_index)
+      continue;
+    moved[i] = static_cast<member_index>(data.members.size());
+    data.members.push_back(members()[i]);
+  }
+  for (const auto& who : step.updates())
+    data.members[moved[*find(who.id())]] = who;
+  auto first_new = static_cast<member_index>(data.members.size());
+  data.members.insert(data.members.end(), step.joins().begin(), step.joins().end());
+
+  std::vector<member_index> by_address;
+  by_address.reserve(data.members.size());
+  for (auto i : by_address_)
+    if (moved[i] != no_index)
+      by_address.push_back(moved[i]);
+  extend_by_address(by_address, data.members);
+  rings topology{rings_, data.members, moved, first_new};
+  return std::make_shared<const configuration>(configuration{
+      std::move(data), std::move(topology), std::move(by_address), bytes_after(step)});
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace rapid::detail {
+
+inline constexpr std::uint32_t max_rings = 32;
+
+/// The paper's K, H and L: observers of a subject, and the high and low marks of its tally.
+struct marks {
+  std::uint32_t k = 10;
+  std::uint32_t h = 9;
+  std::uint32_t l = 3;
+
+  /// The marks of a subject that has only so many observers.
+  marks scaled_to(std::size_t observers) const {
+    auto n = static_cast<std::uint32_t>(observers);
+    auto low = std::min(n, std::max(2U, (l * n + k - 1) / k));
+    return {n, std::max(low, (h * n + k - 1) / k), low};
+  }
+
+  /// What makes these marks impossible, if anything.
+  std::optional<std::string> problem() const {
+    if (l >= 1 && l <= h && h <= k && k <= max_rings)
+      return std::nullopt;
+    return "they must satisfy 1 <= L <= H <= K <= " + std::to_string(max_rings);
+  }
+
+  bool operator==(const marks&) const = default;
+};
+
+inline std::string to_string(const marks& x) {
+  return "K=" + std::to_string(x.k) + " H=" + std::to_string(x.h) + " L=" + std::to_string(x.l);
+}
+
+} // namespace rapid::detail

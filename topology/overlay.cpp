@@ -1,0 +1,46 @@
+#include "topology/overlay.hpp"
+
+#include <algorithm>
+
+namespace rapid::detail {
+
+std::vector<address> gossip_peers(const configuration& config, member_index me,
+                                  random_source& random,
+                                  const std::function<bool(member_index)>& avoid) {
+  constexpr std::size_t ring_peers = 2;
+  constexpr std::size_t longest_walk = 64;
+  std::vector<address> peers;
+  auto add = [&](member_index i) {
+    if (i == me || std::ranges::find(peers, config[i].address()) != peers.end())
+      return false;
+    peers.push_back(config[i].address());
+    return true;
+  };
+  for (std::size_t n = 0; n < ring_peers; ++n) {
+    for (std::size_t steps = 1; steps < std::min<std::size_t>(config.size(), longest_walk);
+         ++steps) {
+      auto candidate = config.after(n % config.marks().k, me, steps);
+      if (!avoid(candidate) && add(candidate))
+        break;
+    }
+  }
+  // The random peer may be one to avoid: a wrongly accused member must hear the news too.
+  auto start = random.below(config.size());
+  for (std::size_t i = 0; i < ring_peers + 2; ++i)
+    if (add(static_cast<member_index>((start + i) % config.size())))
+      break;
+  return peers;
+}
+
+std::vector<address> welcome_targets(const configuration& config, member_index me) {
+  const std::uint64_t elders = config.size() - config.data().newcomers;
+  // The elders take turns, so that a stream of single joins does not all fall to the oldest.
+  auto place = me < elders ? (me + config.id().low % elders) % elders : me;
+  std::vector<address> targets;
+  for (auto child : {elders + 2 * place, elders + 2 * place + 1})
+    if (child < config.size() && child != me)
+      targets.push_back(config[static_cast<member_index>(child)].address());
+  return targets;
+}
+
+} // namespace rapid::detail

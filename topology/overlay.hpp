@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "topology/configuration.hpp"
+#include "topology/random_source.hpp"
+
+namespace rapid::detail {
+
+/// Whom to pass news on to: the next member on each of two rings, and one chosen at random. A ring
+/// visits everybody, so without loss nobody is missed; the random peer shortens the way. The walk
+/// passes over members for which `avoid` holds.
+std::vector<address> gossip_peers(const configuration& config, member_index me,
+                                  random_source& random,
+                                  const std::function<bool(member_index)>& avoid);
+
+/// The newcomers that `me` sends `config` to. They form a binary forest under the older members,
+/// so nobody sends more than two snapshots however many join.
+std::vector<address> welcome_targets(const configuration& config, member_index me);
+
+} // namespace rapid::detail

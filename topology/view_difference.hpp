@@ -1,0 +1,12 @@
+#pragma once
+
+#include "rapid/view.hpp"
+#include "topology/change.hpp"
+
+namespace rapid::detail {
+
+/// How `after` differs from `before`. `step` is the change between them, or null if they are not
+/// parent and child.
+view_change difference(const view& before, const view& after, const change* step = nullptr);
+
+} // namespace rapid::detail
