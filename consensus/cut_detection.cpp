@@ -1,0 +1,120 @@
+#include "consensus/cut_detection.hpp"
+
+#include "consensus/alert_table.hpp"
+
+namespace rapid::detail {
+
+cut_detection::cut_detection(configuration_ptr config, timing times)
+    : config_(config), times_(times), tally_(std::move(config)) {}
+
+bool cut_detection::record(const alert& latest, instant now) {
+  last_news_ = now;
+  auto first = false;
+  if (!latest.joiner) {
+    const auto& id = subject_of(latest, *config_).id();
+    const auto* before = tally_.find(id);
+    for (std::size_t slot = 0; slot < latest.sequences.size(); ++slot)
+      if (!latest.stands(slot)
+          && latest.sequences[slot] > (before != nullptr ? before->sequences[slot] : 0))
+        last_withdrawal_ = now;
+    if (latest.reports() == 0)
+      first_reported_.erase(id);
+    else
+      first = first_reported_.emplace(id, now).second;
+  }
+  tally_.record(latest);
+  return first;
+}
+
+bool cut_detection::reached(instant when, instant now, finding& result) {
+  if (when > now)
+    result.review_at = std::min(when, result.review_at.value_or(when));
+  return when <= now;
+}
+
+std::size_t cut_detection::track(const std::vector<candidate>& candidates, bool members,
+                                 subject_times& times, instant now, finding& result) const {
+  subject_times current;
+  std::size_t unstable = 0;
+  for (const auto& [who, stable] : candidates) {
+    auto known = times.find(who.id());
+    auto& subject = current[who.id()];
+    subject = known != times.end() ? known->second : standing_of_subject{now, {}, false};
+    auto deadline = subject.since + times_.deadline();
+    if (stable || reached(deadline, now, result)) {
+      subject.stable_since = subject.stable_since.value_or(now);
+    } else {
+      subject.stable_since.reset();
+      ++unstable;
+    }
+    if (stable || !members)
+      continue;
+    if (reached(subject.since + times_.reinforce_after(), now, result))
+      result.reinforce.push_back(who.id());
+    if (!subject.rechecked && reached(deadline - times_.probe_timeout(), now, result)) {
+      subject.rechecked = true;
+      result.recheck.push_back(who.id());
+    }
+  }
+  times = std::move(current);
+  return unstable;
+}
+
+instant cut_detection::quiet_at(const cut& tally) const {
+  auto quiet = last_news_ + times_.settle(tally.joining.size());
+  if (!tally.failing.empty() && last_withdrawal_)
+    quiet = std::max(quiet, *last_withdrawal_ + times_.withdrawal_hold());
+  // A fresh report may be the first about one more failure, which belongs in the same change.
+  if (!tally.failing.empty() || !tally.leaving.empty())
+    for (const auto& id : tally.noise)
+      quiet = std::max(quiet, first_reported_.at(id) + times_.probe_interval);
+  return quiet;
+}
+
+proposal cut_detection::propose(const cut& tally, instant failing_by) const {
+  proposal_parts parts{{}, {}, tally.leaving, tally.updating};
+  std::size_t promoted = 0;
+  for (const auto& [who, stable] : tally.failing) {
+    if (auto since = failing_.at(who.id()).stable_since; since && *since <= failing_by) {
+      parts.failed.push_back(who);
+      promoted += stable ? 0 : 1;
+    }
+  }
+  for (const auto& [who, stable] : tally.joining) {
+    if (joining_.at(who.id()).stable_since) {
+      parts.joined.push_back(who);
+      promoted += stable ? 0 : 1;
+    }
+  }
+  auto result = compose(*config_, parts);
+  result.promoted = promoted;
+  // The unstable count as absent too, or leaving them out would trim a cut that is too large.
+  for (const auto& subject : tally.failing)
+    result.absent.insert(*config_->find(subject.who.id()));
+  return result;
+}
+
+cut_detection::finding cut_detection::review(instant now) {
+  finding result;
+  auto tally = tally_.assess();
+  auto unstable = track(tally.failing, true, failing_, now, result);
+  // An unstable joiner holds nobody up: it can come with the next change.
+  auto waiting = track(tally.joining, false, joining_, now, result);
+  auto ready = unstable < tally.failing.size() || waiting < tally.joining.size()
+               || !tally.leaving.empty() || !tally.updating.empty();
+  result.due = ready || unstable > 0;
+  if (!ready) {
+    ready_since_.reset();
+    return result;
+  }
+  ready_since_ = ready_since_.value_or(now);
+  if (unstable == 0 && reached(quiet_at(tally), now, result)) {
+    result.standing = propose(tally, now);
+  } else if (reached(*ready_since_ + times_.longest_wait(), now, result)) {
+    result.standing = propose(tally, now - times_.withdrawal_hold());
+    reached(now + times_.resend(), now, result);
+  }
+  return result;
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "consensus/cut_tally.hpp"
+#include "consensus/proposal.hpp"
+#include "consensus/timing.hpp"
+
+namespace rapid::detail {
+
+/// Decides when a cut is ready to propose: once nothing is unstable and the alerts have settled,
+/// and in any case within a bounded time.
+class cut_detection {
+public:
+  struct finding {
+    /// What this member would propose now. Its `step` is null if there is nothing, or not yet.
+    proposal standing;
+    /// Whether the configuration needs a change, ready or not.
+    bool due = false;
+    /// Members that have been unstable for so long that their observers should reinforce.
+    std::vector<member_id> reinforce;
+    /// Members that the deadline is about to promote.
+    std::vector<member_id> recheck;
+    /// When time alone could change this finding.
+    std::optional<instant> review_at;
+  };
+
+  cut_detection(configuration_ptr config, timing times);
+
+  /// Takes a subject's latest alert. Returns true if that is the first report against a member.
+  bool record(const alert& latest, instant now);
+
+  finding review(instant now);
+
+private:
+  struct standing_of_subject {
+    instant since;
+    std::optional<instant> stable_since;
+    bool rechecked = false;
+  };
+  using subject_times = std::map<member_id, standing_of_subject>;
+
+  /// Whether `when` has come. If not, the next review is no later.
+  static bool reached(instant when, instant now, finding& result);
+
+  /// Carries the candidates' times over, and returns how many are still unstable.
+  std::size_t track(const std::vector<candidate>& candidates, bool members, subject_times& times,
+                    instant now, finding& result) const;
+  instant quiet_at(const cut& tally) const;
+  proposal propose(const cut& tally, instant failing_by) const;
+
+  configuration_ptr config_;
+  timing times_;
+  cut_tally tally_;
+  subject_times failing_;
+  subject_times joining_;
+  std::map<member_id, instant> first_reported_;
+  instant last_news_{};
+  std::optional<instant> last_withdrawal_;
+  std::optional<instant> ready_since_;
+};
+
+} // namespace rapid::detail

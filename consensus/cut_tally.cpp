@@ -1,0 +1,106 @@
+#include "consensus/cut_tally.hpp"
+
+#include "consensus/alert_table.hpp"
+#include "topology/attributes.hpp"
+
+namespace rapid::detail {
+
+void cut_tally::record(const alert& latest) {
+  const auto& id = subject_of(latest, *config_).id();
+  auto [at, fresh] = entries_.try_emplace(id);
+  if (fresh)
+    at->second.observers = config_->observers(id);
+  at->second.latest = latest;
+}
+
+const alert* cut_tally::find(const member_id& subject) const {
+  auto at = entries_.find(subject);
+  return at == entries_.end() ? nullptr : &at->second.latest;
+}
+
+marks cut_tally::marks_of(const entry& subject) const {
+  return config_->marks().scaled_to(subject.observers.size());
+}
+
+std::size_t cut_tally::reports_from_outside(const entry& subject, const member_set& failing) {
+  std::size_t count = 0;
+  for (std::size_t slot = 0; slot < subject.observers.size(); ++slot)
+    if (subject.latest.stands(slot) && !failing.contains(subject.observers[slot]))
+      ++count;
+  return count;
+}
+
+std::size_t cut_tally::implicit_reports(const entry& subject, const member_set& failing,
+                                        member_index also) {
+  std::size_t count = 0;
+  for (std::size_t slot = 0; slot < subject.observers.size(); ++slot) {
+    auto observer = subject.observers[slot];
+    if (!subject.latest.stands(slot) && (failing.contains(observer) || observer == also))
+      ++count;
+  }
+  return count;
+}
+
+/// One pass in a fixed order, so that everybody with the same alerts gets the same answer. A
+/// subject goes in if L outsiders report it, and all who are in keep L without its own reports.
+std::vector<const cut_tally::entry*> cut_tally::settle_failing(member_set& failing) const {
+  std::vector<const entry*> order;
+  for (const auto& [id, subject] : entries_)
+    if (!subject.latest.joiner && subject.latest.reports() > 0)
+      order.push_back(&subject);
+  // Of two that are reported alike, the younger goes.
+  std::ranges::sort(order, std::greater{}, [](const entry* x) {
+    return std::pair{x->latest.reports(), x->latest.subject};
+  });
+
+  std::vector<const entry*> result;
+  std::vector<std::size_t> spare; // For each in `result`: its outside reports beyond L.
+  std::multimap<member_index, std::size_t> reported_by;
+  for (const auto* subject : order) {
+    auto outside = reports_from_outside(*subject, failing);
+    auto low = marks_of(*subject).l;
+    auto [first, last] = reported_by.equal_range(subject->latest.subject);
+    if (outside < low || std::any_of(first, last, [&](auto x) { return spare[x.second] == 0; }))
+      continue;
+    std::for_each(first, last, [&](auto x) { --spare[x.second]; });
+    for (std::size_t slot = 0; slot < subject->observers.size(); ++slot)
+      if (subject->latest.stands(slot))
+        reported_by.emplace(subject->observers[slot], result.size());
+    failing.insert(subject->latest.subject);
+    result.push_back(subject);
+    spare.push_back(outside - low);
+  }
+  return result;
+}
+
+cut cut_tally::assess() const {
+  cut result;
+  member_set failing{config_->size()};
+  for (const auto* subject : settle_failing(failing)) {
+    auto tally = subject->latest.reports() + implicit_reports(*subject, failing);
+    result.failing.push_back({(*config_)[subject->latest.subject], tally >= marks_of(*subject).h});
+  }
+  for (const auto& [id, subject] : entries_) {
+    const auto& latest = subject.latest;
+    if (latest.joiner) {
+      // The member that a joiner replaces cannot vouch for it.
+      auto replaced = config_->find(latest.joiner->address()).value_or(no_index);
+      auto real = reports_from_outside(subject, failing);
+      auto tally = latest.reports() + implicit_reports(subject, failing, replaced);
+      auto stable = real > 0 && tally >= marks_of(subject).h;
+      if (stable || real >= marks_of(subject).l)
+        result.joining.push_back({*latest.joiner, stable});
+      continue;
+    }
+    const auto& who = (*config_)[latest.subject];
+    if (latest.leaving)
+      result.leaving.push_back(who);
+    else if (latest.tags_version > 0 && latest.tags != who.tags())
+      result.updating.push_back(with_tags(who, latest.tags));
+    if (!failing.contains(latest.subject) && reports_from_outside(subject, failing) > 0)
+      result.noise.push_back(id);
+  }
+  return result;
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,56 @@
+#include "consensus/edge_verdict.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace rapid::detail {
+
+void edge_verdict::record(probe_outcome outcome) {
+  constexpr auto mask = (1U << window) - 1;
+  failures_ = (failures_ << 1U | (outcome == probe_outcome::failed ? 1U : 0U)) & mask;
+  misses_ = (misses_ << 1U | (outcome == probe_outcome::first_try ? 0U : 1U)) & mask;
+  if (outcome != probe_outcome::failed) {
+    count_answer(outcome == probe_outcome::first_try);
+    return;
+  }
+  answering_ = false;
+  answers_in_a_row_ = 0;
+  failures_in_a_row_ = std::min(failures_in_a_row_ + 1, failures_for_dead);
+  if (std::popcount(failures_) >= failures_for_faulty)
+    faulty_ = true;
+  else if (reinforcing_ && !faulty_)
+    faulty_ = reinforced_ = true;
+}
+
+void edge_verdict::record_extra(bool answered_promptly) {
+  if (answered_promptly)
+    count_answer(true);
+  else
+    answers_in_a_row_ = 0;
+}
+
+void edge_verdict::record_crash() {
+  faulty_ = crashed_ = true;
+  answering_ = false;
+  answers_in_a_row_ = 0;
+}
+
+void edge_verdict::count_answer(bool prompt) {
+  answering_ = true;
+  crashed_ = false;
+  failures_in_a_row_ = 0;
+  answers_in_a_row_ = prompt ? std::min(answers_in_a_row_ + 1, answers_for_healthy) : 0;
+  if (faulty_ && answers_in_a_row_ == answers_for_healthy) {
+    faulty_ = reinforced_ = false;
+    failures_ = misses_ = 0;
+  }
+}
+
+edge_health edge_verdict::health() const noexcept {
+  return {.faulty = faulty_,
+          .dead = crashed_ || failures_in_a_row_ == failures_for_dead,
+          .shaky = faulty_ || std::popcount(misses_) >= misses_for_shaky,
+          .answering = answering_};
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,72 @@
+#include "consensus/proposal.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "topology/hasher.hpp"
+
+namespace rapid::detail {
+namespace {
+
+std::uint64_t digest_of_failures(const std::map<member_id, removal_reason>& gone) {
+  hasher hash{"rapid failures"};
+  auto any = false;
+  for (const auto& [id, reason] : gone) {
+    if (reason == removal_reason::failed) {
+      hash.add(id);
+      any = true;
+    }
+  }
+  return any ? hash.finish<change_digest>().low | 1U : 0;
+}
+
+} // namespace
+
+proposal compose(const configuration& config, const proposal_parts& parts) {
+  proposal result{nullptr, member_set{config.size()}};
+  std::map<member_id, removal_reason> gone;
+  for (const auto& who : parts.left)
+    gone.emplace(who.id(), removal_reason::left);
+  for (const auto& who : parts.failed) {
+    gone.emplace(who.id(), removal_reason::failed);
+    result.absent.insert(*config.find(who.id()));
+  }
+  result.failures = digest_of_failures(gone);
+
+  auto room = max_configuration_bytes - config.bytes();
+  auto take_room = [&room](std::size_t bytes) {
+    auto enough = bytes <= room;
+    room -= enough ? bytes : 0;
+    return enough;
+  };
+  std::vector<member> joins;
+  std::set<address> taken;
+  for (const auto& who : parts.joined) {
+    // When all go, the lineage ends: nobody would be left to welcome a joiner.
+    if (gone.size() == config.size() || config.size() + joins.size() >= max_members)
+      break;
+    if (!taken.insert(who.address()).second || !take_room(wire_bytes(who)))
+      continue;
+    joins.push_back(who);
+    if (auto holder = config.find(who.address())) {
+      gone.emplace(config[*holder].id(), removal_reason::failed);
+      result.absent.insert(*holder);
+    }
+  }
+  std::vector<member> updates;
+  for (const auto& who : parts.updated) {
+    auto before = wire_bytes(config[*config.find(who.id())]);
+    if (!gone.contains(who.id()) && take_room(std::max(before, wire_bytes(who)) - before))
+      updates.push_back(who);
+  }
+  std::vector<removal> removals;
+  removals.reserve(gone.size());
+  for (const auto& [id, reason] : gone)
+    removals.push_back({id, reason});
+  if (!joins.empty() || !removals.empty() || !updates.empty())
+    result.step = make_change(std::move(joins), std::move(removals), std::move(updates));
+  return result;
+}
+
+} // namespace rapid::detail

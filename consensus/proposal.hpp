@@ -1,0 +1,30 @@
+#pragma once
+
+#include "consensus/quorum.hpp"
+#include "topology/configuration.hpp"
+
+namespace rapid::detail {
+
+/// A settled cut, as a change that this member would vote for.
+struct proposal {
+  change_ptr step;
+  /// The members that cannot be counted on to vote: failing or replaced.
+  member_set absent;
+  /// A digest of the members removed on their observers' word, or 0 if there are none.
+  std::uint64_t failures = 0;
+  /// How many of its subjects were promoted by the deadline.
+  std::size_t promoted = 0;
+};
+
+/// The parts of a proposal, before their overlaps are sorted out.
+struct proposal_parts {
+  std::vector<member> failed;
+  std::vector<member> joined;
+  std::vector<member> left;
+  std::vector<member> updated;
+};
+
+/// Makes one change that `config` permits. Its `step` is null if that leaves nothing to do.
+proposal compose(const configuration& config, const proposal_parts& parts);
+
+} // namespace rapid::detail
