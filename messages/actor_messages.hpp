@@ -1,0 +1,223 @@
+#pragma once
+
+#include <caf/allowed_unsafe_message_type.hpp>
+#include <caf/replies_to.hpp>
+#include <caf/typed_actor.hpp>
+
+#include "consensus/edge_verdict.hpp"
+#include "consensus/proposal.hpp"
+#include "consensus/timing.hpp"
+#include "messages/wire.hpp"
+
+/// What the actors of one member send each other. None of it leaves the process.
+namespace rapid::detail {
+
+/// A typed actor that takes these messages and answers none.
+template <class... Messages>
+using receiver = caf::typed_actor<caf::reacts_to<Messages>...>;
+
+/// A packet from the network. While it lives, it counts against the bound on queued packets.
+struct arrival {
+  std::shared_ptr<const wire::packet> packet;
+  wire::channel via = wire::channel::datagram;
+  std::size_t bytes = 0;
+};
+
+/// An arrival whose body is known to be a `Body`.
+template <class Body>
+struct inbound : arrival {
+  const wire::header& head() const { return packet->head; }
+  const Body& body() const { return std::get<Body>(packet->body); }
+};
+
+/// An actor's own timer. It is stale unless the actor still waits for `due`.
+struct wake {
+  instant due;
+};
+
+/// A datagram to that address met a closed port.
+struct refusal {
+  address by;
+};
+
+/// A peer's digest of this epoch's alerts or votes differs from ours.
+struct difference_seen {
+  address peer;
+};
+
+/// A peer has a later epoch than ours.
+struct later_epoch_seen {
+  address peer;
+};
+
+/// A peer is still at work on an epoch that has been decided.
+struct earlier_epoch_seen {
+  address peer;
+};
+
+/// A name's addresses, or why there are none.
+struct resolution {
+  std::string name;
+  std::vector<address> addresses;
+  std::string error;
+};
+
+struct probe_now {};
+
+struct reinforce_edge {
+  bool on = false;
+};
+
+/// Drop all evidence, and mark later reports with `generation`.
+struct forget_edge {
+  std::uint32_t generation = 0;
+};
+
+struct edge_report {
+  member_id subject;
+  edge_health health;
+  std::uint32_t generation = 0;
+};
+
+/// This member's own word on a subject: faulty if it is a member, fit to join if it is not.
+struct own_alert {
+  member subject;
+  bool raised = false;
+};
+
+/// What this member asks for itself.
+struct own_wishes {
+  tag_map tags;
+  bool leave = false;
+};
+
+struct alerts_changed {
+  std::vector<alert> latest;
+};
+
+/// What others' alerts mean for this member's edges.
+struct suspicion {
+  config_id in;
+  /// Subjects to probe at once.
+  std::vector<member_id> probe;
+  /// All the subjects to reinforce, from now on.
+  std::vector<member_id> reinforce;
+};
+
+/// The proposal as it stands now. Its step is null if there is none.
+struct cut_changed {
+  proposal standing;
+};
+
+/// Whether the observer thinks that the fault may be its own.
+struct doubt_changed {
+  bool in_doubt = false;
+};
+
+/// Whether the cut detector sees a need for a change.
+struct need_changed {
+  bool due = false;
+};
+
+/// Whether half of this member's edges or more are faulty.
+struct reach_changed {
+  bool cut_off = false;
+};
+
+/// How the fast round stands.
+struct fast_round_status {
+  proposal standing;
+  bool voted = false;
+  bool winnable = true;
+};
+
+struct round_closed {
+  /// Null if this member cast no fast vote, as it now never will.
+  change_ptr vote;
+};
+
+struct close_round {
+  receiver<round_closed> reply_to;
+};
+
+/// A change was chosen.
+struct decided {
+  decision made;
+};
+
+/// A whole configuration that has this member in it.
+struct snapshot_fetched {
+  inbound<wire::snapshot> source;
+};
+
+/// This member is no longer in its cluster, and the decision is not at hand.
+struct eviction_learned {
+  member_id id;
+};
+
+/// This member has moved on to a configuration, which may be without it.
+struct installed {
+  configuration_ptr config;
+  /// Null unless it is the parent, and `past` ends with the change between them.
+  configuration_ptr parent;
+  std::shared_ptr<const history> past;
+};
+
+struct quorum_report {
+  config_id in;
+  bool reachable = false;
+  member_index present = 0;
+};
+
+/// Why a joiner is not in yet.
+struct join_progress {
+  member_id id;
+  std::string detail;
+};
+
+/// The joiner's id may have been used up.
+struct id_spent {
+  member_id id;
+};
+
+/// A leaver has nothing more to hand over.
+struct departed {};
+
+} // namespace rapid::detail
+
+template <class Body>
+struct caf::allowed_unsafe_message_type<rapid::detail::inbound<Body>> : std::true_type {};
+
+/// Declares a type as a message that is never serialized. CAF 1.x will want a type id here.
+#define RAPID_LOCAL_MESSAGE(name) CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::detail::name)
+
+RAPID_LOCAL_MESSAGE(arrival)
+RAPID_LOCAL_MESSAGE(wake)
+RAPID_LOCAL_MESSAGE(refusal)
+RAPID_LOCAL_MESSAGE(difference_seen)
+RAPID_LOCAL_MESSAGE(later_epoch_seen)
+RAPID_LOCAL_MESSAGE(earlier_epoch_seen)
+RAPID_LOCAL_MESSAGE(resolution)
+RAPID_LOCAL_MESSAGE(probe_now)
+RAPID_LOCAL_MESSAGE(reinforce_edge)
+RAPID_LOCAL_MESSAGE(forget_edge)
+RAPID_LOCAL_MESSAGE(edge_report)
+RAPID_LOCAL_MESSAGE(own_alert)
+RAPID_LOCAL_MESSAGE(own_wishes)
+RAPID_LOCAL_MESSAGE(alerts_changed)
+RAPID_LOCAL_MESSAGE(suspicion)
+RAPID_LOCAL_MESSAGE(cut_changed)
+RAPID_LOCAL_MESSAGE(doubt_changed)
+RAPID_LOCAL_MESSAGE(need_changed)
+RAPID_LOCAL_MESSAGE(reach_changed)
+RAPID_LOCAL_MESSAGE(fast_round_status)
+RAPID_LOCAL_MESSAGE(round_closed)
+RAPID_LOCAL_MESSAGE(close_round)
+RAPID_LOCAL_MESSAGE(decided)
+RAPID_LOCAL_MESSAGE(snapshot_fetched)
+RAPID_LOCAL_MESSAGE(eviction_learned)
+RAPID_LOCAL_MESSAGE(installed)
+RAPID_LOCAL_MESSAGE(quorum_report)
+RAPID_LOCAL_MESSAGE(join_progress)
+RAPID_LOCAL_MESSAGE(id_spent)
+RAPID_LOCAL_MESSAGE(departed)

@@ -1,0 +1,235 @@
+#include "messages/codec.hpp"
+
+#include <boost/endian/conversion.hpp>
+
+#include "messages/wire.pb.h"
+#include "topology/address_text.hpp"
+#include "topology/attributes.hpp"
+
+namespace rapid::detail::wire {
+namespace {
+
+/// Far beyond what any cluster reaches, and far from wrapping round.
+constexpr std::uint64_t max_epoch = std::uint64_t{1} << 62U;
+constexpr std::uint32_t max_round = 1U << 30U;
+
+/// Turns Protobuf messages into values, and remembers whether every field was valid.
+class reader {
+public:
+  bool ok() const noexcept { return ok_; }
+
+  address address_of(const std::string& bytes) {
+    if (!require(bytes.size() == 6 || bytes.size() == 18))
+      return {};
+    const auto* data = reinterpret_cast<const std::uint8_t*>(bytes.data());
+    auto ip_bytes = bytes.size() - 2;
+    address where{{data, ip_bytes}, boost::endian::load_big_u16(data + ip_bytes)};
+    require(is_dialable(where));
+    return where;
+  }
+
+  epoch epoch_of(std::uint64_t value) {
+    require(value <= max_epoch);
+    return epoch{value};
+  }
+
+  std::optional<body> body_of(const pb::Packet& in) {
+    switch (in.body_case()) {
+      case pb::Packet::kProbe:
+        return probe_of(in.probe());
+      case pb::Packet::kAck:
+        return ack{probe_of(in.ack()), in.ack().stranger()};
+      case pb::Packet::kAlerts:
+        return alerts{read_all(in.alerts().alerts())};
+      case pb::Packet::kVotes:
+        return votes{read_all(in.votes().bitmaps())};
+      case pb::Packet::kDecisions:
+        return decisions{read_all(in.decisions().decisions())};
+      case pb::Packet::kFetch:
+        return fetch{id_of<member_id>(in.fetch().asker())};
+      case pb::Packet::kSnapshot:
+        return read(in.snapshot(), in);
+      case pb::Packet::kEvicted:
+        return evicted{id_of<member_id>(in.evicted().id())};
+      case pb::Packet::kJoinRequest:
+        return read(in.join_request());
+      case pb::Packet::kJoinReply:
+        return read(in.join_reply());
+      case pb::Packet::kPrepare:
+        return prepare{classic(in.prepare().ballot()),
+                       optional_id_of<change_digest>(in.prepare().wanted())};
+      case pb::Packet::kPromise:
+        return read(in.promise());
+      case pb::Packet::kAccept:
+        return accept{classic(in.accept().ballot()), read(in.accept().change())};
+      case pb::Packet::kAccepted:
+        return accepted{classic(in.accepted().ballot()), in.accepted().acceptor()};
+      case pb::Packet::kOutbid:
+        return outbid{classic(in.outbid().promised())};
+      case pb::Packet::BODY_NOT_SET:
+        break;
+    }
+    return std::nullopt;
+  }
+
+private:
+  bool require(bool condition) {
+    ok_ = ok_ && condition;
+    return condition;
+  }
+
+  template <class Id>
+  Id id_of(const std::string& bytes) {
+    if (!require(bytes.size() == 16))
+      return {};
+    const auto* data = reinterpret_cast<const unsigned char*>(bytes.data());
+    Id id{boost::endian::load_big_u64(data), boost::endian::load_big_u64(data + 8)};
+    require(static_cast<bool>(id));
+    return id;
+  }
+
+  template <class Id>
+  Id optional_id_of(const std::string& bytes) {
+    return bytes.empty() ? Id{} : id_of<Id>(bytes);
+  }
+
+  std::string name_of(const std::string& text) {
+    require(!name_problem(text));
+    return text;
+  }
+
+  tag_map tags_of(const google::protobuf::RepeatedPtrField<pb::Tag>& in) {
+    tag_map tags;
+    for (const auto& tag : in)
+      require(tags.emplace(tag.key(), tag.value()).second);
+    require(!tags_problem(tags));
+    return tags;
+  }
+
+  template <class Message>
+  static probe probe_of(const Message& in) {
+    return {in.target(), in.nonce(), probe_purpose{in.purpose()}, {in.alerts(), in.votes()}};
+  }
+
+  member read(const pb::Member& in) {
+    return {id_of<member_id>(in.id()), address_of(in.address()), name_of(in.name()),
+            tags_of(in.tags())};
+  }
+
+  marks read(const pb::Marks& in) {
+    marks result{in.k(), in.h(), in.l()};
+    require(!result.problem());
+    return result;
+  }
+
+  ballot classic(const pb::Ballot& in) {
+    require(in.round() > 0 && in.round() <= max_round);
+    return {in.round(), in.coordinator()};
+  }
+
+  alert read(const pb::Alert& in) {
+    require(static_cast<std::size_t>(in.sequences_size()) <= max_rings);
+    require(in.tags_version() > 0 || in.tags().empty());
+    return {in.has_joiner() ? no_index : in.subject(),
+            in.has_joiner() ? std::optional{read(in.joiner())} : std::nullopt,
+            {in.sequences().begin(), in.sequences().end()},
+            in.leaving(),
+            in.tags_version(),
+            tags_of(in.tags())};
+  }
+
+  vote_bitmap read(const pb::VoteBitmap& in) {
+    return {id_of<change_digest>(in.digest()), in.offset(), {in.bits().begin(), in.bits().end()}};
+  }
+
+  decision read(const pb::Decision& in) {
+    return {id_of<config_id>(in.parent()), read(in.change())};
+  }
+
+  template <class Message>
+  auto read_all(const google::protobuf::RepeatedPtrField<Message>& in)
+      -> std::vector<decltype(this->read(in[0]))> {
+    std::vector<decltype(read(in[0]))> list;
+    if (!require(static_cast<std::size_t>(in.size()) <= 2 * max_members))
+      return list;
+    list.reserve(static_cast<std::size_t>(in.size()));
+    for (const auto& item : in)
+      if (ok_)
+        list.push_back(read(item));
+    return list;
+  }
+
+  change_ptr read(const pb::Change& in) {
+    std::vector<removal> removals;
+    for (const auto& id : in.failed())
+      removals.push_back({id_of<member_id>(id), removal_reason::failed});
+    for (const auto& id : in.left())
+      removals.push_back({id_of<member_id>(id), removal_reason::left});
+    return make_change(read_all(in.joins()), std::move(removals), read_all(in.updates()));
+  }
+
+  snapshot read(const pb::Snapshot& in, const pb::Packet& packet) {
+    roster data{id_of<lineage_id>(in.lineage()),
+                epoch{packet.epoch()},
+                id_of<config_id>(in.id()),
+                optional_id_of<config_id>(in.parent()),
+                read(in.marks()),
+                read_all(in.members()),
+                in.newcomers()};
+    require(abbreviate(data.lineage) == packet.lineage());
+    return {std::move(data)};
+  }
+
+  join_request read(const pb::JoinRequest& in) {
+    return {name_of(in.cluster()), read(in.marks()), read(in.joiner())};
+  }
+
+  join_reply read(const pb::JoinReply& in) {
+    join_reply reply{id_of<member_id>(in.joiner()), static_cast<join_outcome>(in.outcome()),
+                     epoch_of(in.checked_since())};
+    if (require(static_cast<std::size_t>(in.observers_size()) <= max_rings))
+      for (const auto& where : in.observers())
+        reply.observers.push_back(address_of(where));
+    if (in.has_marks())
+      reply.marks = read(in.marks());
+    return reply;
+  }
+
+  promise read(const pb::Promise& in) {
+    promise result{classic(in.ballot()),
+                   in.acceptor(),
+                   in.voted_in().round() == 0 ? ballot{} : classic(in.voted_in()),
+                   optional_id_of<change_digest>(in.voted_for()),
+                   in.has_body() ? read(in.body()) : nullptr,
+                   in.failures()};
+    require(result.voted_for || result.voted_in == ballot{});
+    return result;
+  }
+
+  bool ok_ = true;
+};
+
+} // namespace
+
+std::variant<packet, decode_failure> decode(std::string_view bytes) {
+  alignas(8) std::array<char, 2048> first_block; // NOLINT(*-member-init): the arena writes it.
+  google::protobuf::Arena arena{first_block.data(), first_block.size()};
+  auto& in = *google::protobuf::Arena::CreateMessage<pb::Packet>(&arena);
+  if (bytes.size() > max_message_bytes
+      || !in.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
+    return decode_failure{};
+  reader fields;
+  header head{fields.address_of(in.from()), in.lineage(), fields.epoch_of(in.epoch())};
+  if (!fields.ok() || in.version() == 0)
+    return decode_failure{};
+  if (in.version() != protocol_version)
+    return decode_failure{decode_error::other_version, in.version(), head.from};
+  auto content = fields.body_of(in);
+  if (!content)
+    return decode_failure{decode_error::unknown_body};
+  if (!fields.ok())
+    return decode_failure{};
+  return packet{head, std::move(*content)};
+}
+
+} // namespace rapid::detail::wire

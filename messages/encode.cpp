@@ -1,0 +1,198 @@
+#include "messages/codec.hpp"
+
+#include <boost/endian/conversion.hpp>
+
+#include "messages/wire.pb.h"
+
+namespace rapid::detail::wire {
+namespace {
+
+template <class Tag>
+std::string bytes_of(const basic_id<Tag>& id) {
+  if (!id)
+    return {};
+  std::string bytes(16, '\0');
+  auto* out = reinterpret_cast<unsigned char*>(bytes.data());
+  boost::endian::store_big_u64(out, id.high);
+  boost::endian::store_big_u64(out + 8, id.low);
+  return bytes;
+}
+
+std::string bytes_of(const address& where) {
+  std::string bytes{where.ip().begin(), where.ip().end()};
+  bytes += static_cast<char>(where.port() >> 8U);
+  bytes += static_cast<char>(where.port());
+  return bytes;
+}
+
+template <class Message>
+void write_tags(const tag_map& tags, Message& out) {
+  for (const auto& [key, value] : tags) {
+    auto& tag = *out.add_tags();
+    tag.set_key(key);
+    tag.set_value(value);
+  }
+}
+
+void write(const member& who, pb::Member& out) {
+  out.set_id(bytes_of(who.id()));
+  out.set_address(bytes_of(who.address()));
+  if (who.has_name())
+    out.set_name(who.name());
+  write_tags(who.tags(), out);
+}
+
+void write(const marks& x, pb::Marks& out) {
+  out.set_k(x.k);
+  out.set_h(x.h);
+  out.set_l(x.l);
+}
+
+void write(const ballot& x, pb::Ballot& out) {
+  out.set_round(x.round);
+  out.set_coordinator(x.coordinator);
+}
+
+void write(const change& step, pb::Change& out) {
+  for (const auto& who : step.joins())
+    write(who, *out.add_joins());
+  for (const auto& gone : step.removals())
+    *(gone.reason == removal_reason::left ? out.add_left() : out.add_failed()) = bytes_of(gone.id);
+  for (const auto& who : step.updates())
+    write(who, *out.add_updates());
+}
+
+template <class Message>
+void write_probe(const probe& x, Message& out) {
+  out.set_target(x.target);
+  out.set_nonce(x.nonce);
+  out.set_purpose(static_cast<std::uint32_t>(x.purpose));
+  out.set_alerts(x.state.alerts);
+  out.set_votes(x.state.votes);
+}
+
+void write(const probe& x, pb::Packet& packet) {
+  write_probe(x, *packet.mutable_probe());
+}
+
+void write(const ack& x, pb::Packet& packet) {
+  write_probe(x.echo, *packet.mutable_ack());
+  packet.mutable_ack()->set_stranger(x.stranger);
+}
+
+void write(const alerts& x, pb::Packet& packet) {
+  auto& list = *packet.mutable_alerts();
+  for (const auto& about : x.list) {
+    auto& out = *list.add_alerts();
+    if (about.joiner)
+      write(*about.joiner, *out.mutable_joiner());
+    else
+      out.set_subject(about.subject);
+    out.mutable_sequences()->Add(about.sequences.begin(), about.sequences.end());
+    out.set_leaving(about.leaving);
+    out.set_tags_version(about.tags_version);
+    write_tags(about.tags, out);
+  }
+}
+
+void write(const votes& x, pb::Packet& packet) {
+  auto& list = *packet.mutable_votes();
+  for (const auto& bitmap : x.list) {
+    auto& out = *list.add_bitmaps();
+    out.set_digest(bytes_of(bitmap.digest));
+    out.set_offset(bitmap.offset);
+    out.set_bits(std::string{bitmap.bits.begin(), bitmap.bits.end()});
+  }
+}
+
+void write(const decisions& x, pb::Packet& packet) {
+  auto& list = *packet.mutable_decisions();
+  for (const auto& made : x.list) {
+    auto& out = *list.add_decisions();
+    out.set_parent(bytes_of(made.parent));
+    write(*made.step, *out.mutable_change());
+  }
+}
+
+void write(const fetch& x, pb::Packet& packet) {
+  packet.mutable_fetch()->set_asker(bytes_of(x.asker));
+}
+
+void write(const snapshot& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_snapshot();
+  out.set_lineage(bytes_of(x.data.lineage));
+  out.set_id(bytes_of(x.data.id));
+  out.set_parent(bytes_of(x.data.parent));
+  write(x.data.marks, *out.mutable_marks());
+  for (const auto& who : x.data.members)
+    write(who, *out.add_members());
+  out.set_newcomers(x.data.newcomers);
+}
+
+void write(const evicted& x, pb::Packet& packet) {
+  packet.mutable_evicted()->set_id(bytes_of(x.id));
+}
+
+void write(const join_request& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_join_request();
+  out.set_cluster(x.cluster);
+  write(x.marks, *out.mutable_marks());
+  write(x.joiner, *out.mutable_joiner());
+}
+
+void write(const join_reply& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_join_reply();
+  out.set_joiner(bytes_of(x.joiner));
+  out.set_outcome(static_cast<pb::JoinReply::Outcome>(x.outcome));
+  out.set_checked_since(number(x.checked_since));
+  for (const auto& where : x.observers)
+    out.add_observers(bytes_of(where));
+  if (x.outcome == join_outcome::other_marks)
+    write(x.marks, *out.mutable_marks());
+}
+
+void write(const prepare& x, pb::Packet& packet) {
+  write(x.number, *packet.mutable_prepare()->mutable_ballot());
+  packet.mutable_prepare()->set_wanted(bytes_of(x.wanted));
+}
+
+void write(const promise& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_promise();
+  write(x.number, *out.mutable_ballot());
+  out.set_acceptor(x.acceptor);
+  write(x.voted_in, *out.mutable_voted_in());
+  out.set_voted_for(bytes_of(x.voted_for));
+  if (x.body)
+    write(*x.body, *out.mutable_body());
+  out.set_failures(x.failures);
+}
+
+void write(const accept& x, pb::Packet& packet) {
+  write(x.number, *packet.mutable_accept()->mutable_ballot());
+  write(*x.step, *packet.mutable_accept()->mutable_change());
+}
+
+void write(const accepted& x, pb::Packet& packet) {
+  write(x.number, *packet.mutable_accepted()->mutable_ballot());
+  packet.mutable_accepted()->set_acceptor(x.acceptor);
+}
+
+void write(const outbid& x, pb::Packet& packet) {
+  write(x.promised, *packet.mutable_outbid()->mutable_promised());
+}
+
+} // namespace
+
+std::string encode(const header& head, const body& content) {
+  alignas(8) std::array<char, 2048> first_block; // NOLINT(*-member-init): the arena writes it.
+  google::protobuf::Arena arena{first_block.data(), first_block.size()};
+  auto& packet = *google::protobuf::Arena::CreateMessage<pb::Packet>(&arena);
+  packet.set_version(protocol_version);
+  packet.set_from(bytes_of(head.from));
+  packet.set_lineage(head.lineage);
+  packet.set_epoch(number(head.at));
+  std::visit([&](const auto& x) { write(x, packet); }, content);
+  return packet.SerializeAsString();
+}
+
+} // namespace rapid::detail::wire

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <variant>
+
+#include "consensus/alert.hpp"
+#include "consensus/paxos_messages.hpp"
+#include "consensus/vote_tally.hpp"
+#include "topology/history.hpp"
+
+/// What members send each other, as plain values. `wire.proto` documents the fields.
+namespace rapid::detail::wire {
+
+inline constexpr std::uint32_t protocol_version = 1;
+
+/// With the IPv6 and UDP headers, this fits the smallest MTU of 1,280.
+inline constexpr std::size_t max_datagram_bytes = 1200;
+
+/// What a body may take of a datagram, beside the header and the seal.
+inline constexpr std::size_t max_datagram_body_bytes = 1090;
+
+inline constexpr std::size_t max_message_bytes = std::size_t{32} << 20U;
+
+enum class channel { datagram, stream };
+
+struct header {
+  address from;
+  std::uint64_t lineage = 0;
+  epoch at{};
+};
+
+inline std::uint64_t abbreviate(const lineage_id& id) {
+  return id.high;
+}
+
+inline std::uint32_t abbreviate(const member_id& id) {
+  return static_cast<std::uint32_t>(id.low);
+}
+
+enum class probe_purpose : std::uint32_t { edge, admission, roll_call };
+
+struct digests {
+  std::uint32_t alerts = 0;
+  std::uint32_t votes = 0;
+  bool operator==(const digests&) const = default;
+};
+
+struct probe {
+  std::uint32_t target = 0;
+  std::uint32_t nonce = 0;
+  probe_purpose purpose = probe_purpose::edge;
+  digests state{};
+};
+
+struct ack {
+  probe echo;
+  bool stranger = false;
+};
+
+struct alerts {
+  std::vector<alert> list;
+};
+
+struct votes {
+  std::vector<vote_bitmap> list;
+};
+
+struct decisions {
+  std::vector<decision> list;
+};
+
+struct fetch {
+  member_id asker;
+};
+
+struct snapshot {
+  roster data;
+};
+
+struct evicted {
+  member_id id;
+};
+
+struct join_request {
+  std::string cluster;
+  detail::marks marks;
+  member joiner;
+};
+
+enum class join_outcome {
+  observers = 1,
+  pending,
+  admitted,
+  take_new_id,
+  udp_blocked,
+  tcp_blocked,
+  other_cluster,
+  other_marks,
+};
+
+struct join_reply {
+  member_id joiner;
+  join_outcome outcome = join_outcome::pending;
+  epoch checked_since{};
+  std::vector<address> observers{};
+  detail::marks marks{};
+};
+
+using body = std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted,
+                          join_request, join_reply, prepare, promise, accept, accepted, outbid>;
+
+struct packet {
+  header head;
+  wire::body body;
+};
+
+} // namespace rapid::detail::wire
