@@ -1,0 +1,25 @@
+add_library(rapid STATIC
+  agreement/catch_up.cpp agreement/herald.cpp agreement/paxos_fallback.cpp
+  agreement/quorum_watch.cpp agreement/vote_counter.cpp
+  api/caf_config.cpp api/check_options.cpp api/error.cpp api/join.cpp api/spawn_membership.cpp
+  detection/alert_broadcaster.cpp detection/cut_detector.cpp detection/edge_monitor.cpp
+  detection/observer.cpp
+  lifecycle/admission.cpp lifecycle/departure.cpp lifecycle/joiner.cpp
+  membership/incarnation.cpp membership/membership_actor.cpp membership/publisher.cpp
+  membership/replay_group.cpp
+  runtime/journal.cpp runtime/real_host.cpp
+  transport/datagram_socket.cpp transport/dispatcher.cpp transport/host_addresses.cpp
+  transport/socket_transport.cpp transport/stream_listener.cpp transport/stream_sender.cpp
+  transport/switchboard.cpp)
+add_library(rapid::rapid ALIAS rapid)
+rapid_internal(rapid)
+set_target_properties(rapid PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(rapid PUBLIC include)
+target_link_libraries(rapid
+  PUBLIC rapid_topology CAF::core
+  PRIVATE rapid_messages Boost::headers PkgConfig::sodium spdlog::spdlog)
+
+add_library(rapid_simulation STATIC EXCLUDE_FROM_ALL
+  simulation/simulated_network.cpp simulation/simulated_process.cpp simulation/timeline.cpp)
+rapid_internal(rapid_simulation)
+target_link_libraries(rapid_simulation PUBLIC rapid rapid_messages PRIVATE PkgConfig::xxhash)

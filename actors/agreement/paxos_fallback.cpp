@@ -1,0 +1,214 @@
+#include "actors/agreement/paxos_fallback.hpp"
+
+#include "actors/runtime/actor_state.hpp"
+#include "consensus/ballot_schedule.hpp"
+#include "consensus/paxos_acceptor.hpp"
+#include "consensus/paxos_coordinator.hpp"
+
+namespace rapid::detail {
+namespace {
+
+/// How many requests may wait while the fast round closes.
+constexpr std::size_t max_waiting_ballots = 16;
+
+class paxos_fallback_state : public actor_state<paxos_fallback> {
+public:
+  static constexpr const char* name = "rapid.paxos_fallback";
+
+  paxos_fallback_state(birth start, seat place, receiver<decided> installer)
+      : actor_state(std::move(start)), place_(std::move(place)), installer_(std::move(installer)),
+        schedule_(times(), machine().random()) {}
+
+  behavior make_behavior() {
+    return {
+        [this](const fast_round_at& link) { voter_ = link.voter; },
+        [this](const fast_round_status& status) {
+          status_ = status;
+          reschedule();
+          advance();
+        },
+        [this](const round_closed& handover) {
+          acceptor_.emplace(place_.me, handover.vote);
+          for (const auto& request : std::exchange(waiting_, {}))
+            std::visit([this](const auto& in) { serve(in); }, request);
+          advance();
+        },
+        [this](const inbound<prepare>& in) { serve(in); },
+        [this](const inbound<promise>& in) { hear(in.body()); },
+        [this](const inbound<accept>& in) {
+          if (config().permits(*in.body().step))
+            serve(in);
+          else
+            count(counter::dropped_senseless);
+        },
+        [this](const inbound<accepted>& in) { hear(in.body()); },
+        [this](const inbound<outbid>& in) {
+          note_ballot(in.body().promised);
+          advance();
+        },
+        on_wake([this] { advance(); }),
+    };
+  }
+
+private:
+  struct attempt {
+    paxos_coordinator coordinator;
+    instant next_send;
+    instant ends_at;
+    std::optional<instant> quorum_at{};
+  };
+
+  const configuration& config() const { return *place_.config; }
+
+  // -- as an acceptor ---------------------------------------------------------------------------
+
+  void close_fast_round() {
+    if (!std::exchange(closing_, true))
+      tell(voter_, close_round{self()});
+  }
+
+  auto answer(const prepare& request) {
+    return acceptor_->answer(request, status_.standing.failures);
+  }
+  auto answer(const accept& request) { return acceptor_->answer(request); }
+
+  template <class Request>
+  void serve(const inbound<Request>& in) {
+    if (in.body().number.coordinator >= config().size())
+      return count(counter::dropped_senseless);
+    if (!acceptor_) {
+      if (waiting_.size() == max_waiting_ballots)
+        return count(counter::dropped_ballots_full);
+      waiting_.emplace_back(in);
+      return close_fast_round();
+    }
+    std::visit([&](const auto& reply) { wire().send(in.head().from, config(), reply); },
+               answer(in.body()));
+    note_ballot(in.body().number);
+    if constexpr (std::is_same_v<Request, accept>)
+      reschedule();
+    advance();
+  }
+
+  // -- as a coordinator -------------------------------------------------------------------------
+
+  void note_ballot(const ballot& seen) {
+    if (seen <= highest_)
+      return;
+    highest_ = seen;
+    if (attempt_)
+      give_up();
+    schedule_.give_way(now());
+  }
+
+  /// A ballot is due for a cut that leaves a quorum, and for any vote that may have been chosen.
+  void reschedule() {
+    const auto& absent = status_.standing.absent;
+    member_set rest{config().size()};
+    member_index rank = config().size();
+    for (member_index i = 0; i < config().size(); ++i) {
+      if (absent.contains(i))
+        continue;
+      rank = i == place_.me ? rest.size() : rank;
+      rest.insert(i);
+    }
+    auto due = (status_.standing.step && is_classic_quorum(rest))
+               || (status_.voted && !vote_lapsed_) || (acceptor_ && acceptor_->has_accepted());
+    schedule_.update(due, status_.winnable, rank, now());
+  }
+
+  template <class Answer>
+  void hear(const Answer& reply) {
+    if (attempt_) {
+      attempt_->coordinator.record(reply);
+      advance();
+    }
+  }
+
+  void advance() {
+    if (announced_)
+      return;
+    if (attempt_ && now() >= attempt_->ends_at)
+      give_up();
+    if (!attempt_) {
+      auto start = schedule_.start_at();
+      if (!start || now() < *start)
+        return wake_at(start);
+      if (!acceptor_)
+        return close_fast_round();
+      highest_ = {highest_.round + 1, place_.me};
+      attempt_ = attempt{{highest_, config().size()}, now(), now() + times().ballot_timeout()};
+      count(counter::fallback_ballots);
+    }
+    coordinate(*attempt_);
+  }
+
+  void coordinate(attempt& run) {
+    auto& coordinator = run.coordinator;
+    if (now() >= run.next_send)
+      ask(run);
+    if (coordinator.has_quorum() && !run.quorum_at) {
+      run.quorum_at = now();
+      run.ends_at = now() + times().ballot_timeout();
+    }
+    auto patient = !run.quorum_at || now() < *run.quorum_at + 2 * times().resend();
+    if (coordinator.choose(status_.standing, patient))
+      ask(run);
+    if (coordinator.is_decided()) {
+      announced_ = true;
+      count(counter::fallback_decisions);
+      return tell(installer_, decided{{config().id(), coordinator.value()}});
+    }
+    if (coordinator.is_free() && !std::exchange(vote_lapsed_, true))
+      reschedule();
+    wake_at(std::min(run.next_send, run.ends_at));
+  }
+
+  /// Sends the current phase's request to all whose answer is still of use.
+  void ask(attempt& run) {
+    auto& coordinator = run.coordinator;
+    run.next_send = now() + times().resend();
+    auto send = [&](const auto& request) {
+      std::vector<address> peers;
+      for (member_index i = 0; i < config().size(); ++i)
+        if (i != place_.me && coordinator.awaits(i, status_.standing))
+          peers.push_back(config()[i].address());
+      wire().send(peers, config(), request);
+      if (auto own = answer(request); own.index() == 0)
+        coordinator.record(std::get<0>(own));
+    };
+    if (coordinator.value()) {
+      send(accept{coordinator.number(), coordinator.value()});
+      reschedule();
+    } else {
+      send(prepare{coordinator.number(), coordinator.wanted()});
+    }
+  }
+
+  void give_up() {
+    attempt_.reset();
+    schedule_.note_failure(now());
+  }
+
+  seat place_;
+  receiver<decided> installer_;
+  receiver<close_round> voter_;
+  fast_round_status status_;
+  std::optional<paxos_acceptor> acceptor_;
+  std::vector<std::variant<inbound<prepare>, inbound<accept>>> waiting_;
+  ballot_schedule schedule_;
+  ballot highest_;
+  std::optional<attempt> attempt_;
+  bool closing_ = false;
+  bool vote_lapsed_ = false; // A ballot of ours has shown that the fast round chose nothing.
+  bool announced_ = false;
+};
+
+} // namespace
+
+paxos_fallback spawn_paxos_fallback(caf::actor_system& system, const context_ptr& shared,
+                                    seat place, receiver<decided> installer) {
+  return spawn_state<paxos_fallback_state>(system, shared, std::move(place), std::move(installer));
+}
+
+} // namespace rapid::detail

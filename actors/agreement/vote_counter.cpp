@@ -1,0 +1,140 @@
+#include "actors/agreement/vote_counter.hpp"
+
+#include "actors/runtime/actor_state.hpp"
+#include "actors/transport/batches.hpp"
+#include "consensus/gossip_pace.hpp"
+#include "topology/overlay.hpp"
+
+namespace rapid::detail {
+namespace {
+
+class vote_counter_state : public actor_state<vote_counter> {
+public:
+  static constexpr const char* name = "rapid.vote_counter";
+
+  vote_counter_state(birth start, seat place, receiver<fast_round_status> fallback,
+                     receiver<decided> installer)
+      : actor_state(std::move(start)), place_(std::move(place)), fallback_(std::move(fallback)),
+        installer_(std::move(installer)), tally_(config().size()), pace_(times()),
+        random_(machine().random()) {}
+
+  behavior make_behavior() {
+    return {
+        [this](const cut_changed& news) {
+          status_.standing = news.standing;
+          advance(true);
+        },
+        [this](const doubt_changed& news) {
+          in_doubt_ = news.in_doubt;
+          advance();
+        },
+        [this](const close_round& request) {
+          closed_ = true;
+          tell(request.reply_to, round_closed{vote_});
+          advance();
+        },
+        [this](const inbound<wire::votes>& in) {
+          for (const auto& bitmap : in.body().list)
+            note(tally_.merge(bitmap));
+          advance();
+        },
+        [this](const difference_seen& sign) {
+          if (tally_.digest() != 0)
+            pace_.note_difference(sign.peer, now());
+          advance();
+        },
+        on_wake([this] { advance(); }),
+    };
+  }
+
+private:
+  const configuration& config() const { return *place_.config; }
+
+  void note(vote_tally::outcome outcome) {
+    if (outcome == vote_tally::outcome::changed) {
+      pace_.note_change(now());
+      wire().present(config(), &wire::digests::votes, tally_.digest());
+    } else if (outcome == vote_tally::outcome::senseless) {
+      count(counter::dropped_senseless);
+    } else if (outcome == vote_tally::outcome::full) {
+      count(counter::dropped_proposals_full);
+    }
+  }
+
+  /// A vote outlives the trouble that caused it. So none is cast for a cut too large to win this
+  /// round, nor for failures by a member that may be the faulty one itself.
+  bool may_vote() const {
+    const auto& own = status_.standing;
+    return !closed_ && !vote_ && own.step && !(in_doubt_ && own.failures != 0)
+           && config().size() - own.absent.size() >= fast_quorum(config().size());
+  }
+
+  void advance(bool cut_is_new = false) {
+    if (may_vote()) {
+      vote_ = status_.standing.step;
+      tally_.vote(vote_->digest(), place_.me);
+      note(vote_tally::outcome::changed);
+    }
+    auto winnable = !closed_ && tally_.winnable(status_.standing.absent);
+    if (cut_is_new || winnable != status_.winnable || (vote_ && !status_.voted)) {
+      status_.winnable = winnable;
+      status_.voted = vote_ != nullptr;
+      tell(fallback_, status_);
+    }
+    if (!announced_)
+      announce_winner();
+    if (!announced_)
+      gossip();
+  }
+
+  /// A member that lacks the winner's body gossips on, and hears the decision from one that has it.
+  void announce_winner() {
+    auto winner = tally_.winner();
+    for (const auto& body : {vote_, status_.standing.step}) {
+      if (!announced_ && body && winner == body->digest()) {
+        announced_ = true;
+        count(counter::fast_decisions);
+        tell(installer_, decided{{config().id(), body}});
+      }
+    }
+  }
+
+  void gossip() {
+    if (pace_.take_round(now())) {
+      auto absent = [this](auto i) { return status_.standing.absent.contains(i); };
+      send(gossip_peers(config(), place_.me, random_, absent), tally_.take_changes());
+    }
+    if (auto peer = pace_.take_repair(now(), random_)) {
+      count(counter::repairs_sent);
+      send({*peer}, tally_.all());
+    }
+    wake_at(pace_.next_step());
+  }
+
+  void send(const std::vector<address>& peers, std::vector<vote_bitmap> list) {
+    for (auto& batch : batches(std::move(list), [](const auto& x) { return x.bits.size() + 28; }))
+      wire().send(peers, config(), wire::votes{std::move(batch)});
+  }
+
+  seat place_;
+  receiver<fast_round_status> fallback_;
+  receiver<decided> installer_;
+  vote_tally tally_;
+  gossip_pace pace_;
+  random_source random_;
+  fast_round_status status_;
+  change_ptr vote_;
+  bool closed_ = false;
+  bool in_doubt_ = false;
+  bool announced_ = false;
+};
+
+} // namespace
+
+vote_counter spawn_vote_counter(caf::actor_system& system, const context_ptr& shared, seat place,
+                                receiver<fast_round_status> fallback, receiver<decided> installer) {
+  return spawn_state<vote_counter_state>(system, shared, std::move(place), std::move(fallback),
+                                         std::move(installer));
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,99 @@
+#include "actors/api/check_options.hpp"
+
+#include <stdexcept>
+
+#include "actors/transport/host_addresses.hpp"
+#include "topology/attributes.hpp"
+
+namespace rapid::detail {
+namespace {
+
+[[noreturn]] void reject(const std::string& what, const std::string& cause) {
+  throw std::invalid_argument("invalid " + what + ": " + cause);
+}
+
+host_and_port parse(const std::string& option, const std::string& text,
+                    std::uint16_t port = default_port) {
+  try {
+    return parse_host_and_port(text, port);
+  } catch (const std::invalid_argument& problem) {
+    reject(option + " " + printable(text), problem.what());
+  }
+}
+
+address parse_and_look_up(const std::string& option, const std::string& text, std::uint16_t port) {
+  auto name = parse(option, text, port);
+  if (auto literal = name.literal())
+    return *literal;
+  auto [found, error] = look_up(name);
+  if (found.empty())
+    reject(option + " " + printable(text), "the name does not resolve: " + error);
+  return found.front();
+}
+
+address only_private_address(const address& wildcard) {
+  std::vector<address> candidates;
+  std::string listed;
+  for (const auto& own : interface_addresses(wildcard.port())) {
+    // An IPv6 wildcard takes IPv4 too.
+    if (is_private(own) && (wildcard.is_v6() || !own.is_v6())) {
+      candidates.push_back(own);
+      listed += (listed.empty() ? "" : ", ") + own.host();
+    }
+  }
+  if (candidates.size() == 1)
+    return candidates.front();
+  throw std::invalid_argument(
+      "cannot choose an address to advertise for " + to_string(wildcard) + ": this host has "
+      + (candidates.empty() ? "no private address" : "several private addresses (" + listed + ")")
+      + "; set advertise");
+}
+
+} // namespace
+
+settings check_options(const options& given) {
+  using namespace std::chrono_literals;
+  settings result{.name = given.name,
+                  .tags = given.tags,
+                  .cluster = given.cluster,
+                  .marks = {given.observers, given.high_mark, given.low_mark},
+                  .times = {given.probe_interval},
+                  .rejoin = given.rejoin};
+  for (const auto& seed : given.seeds) {
+    auto name = parse("seed", seed);
+    if (auto literal = name.literal(); name.port == 0 || (literal && !is_dialable(*literal)))
+      reject("seed " + printable(seed), "nobody can be reached there; give a member's own address");
+    if (std::ranges::find(result.seeds, name) == result.seeds.end())
+      result.seeds.push_back(name);
+  }
+  if (auto problem = name_problem(given.name))
+    reject("name", *problem);
+  if (auto problem = given.cluster.empty() ? "it is empty" : name_problem(given.cluster))
+    reject("cluster name", *problem);
+  if (auto problem = tags_problem(given.tags))
+    reject("tags", *problem);
+  if (auto problem = result.marks.problem())
+    reject("marks " + to_string(result.marks), *problem);
+  if (given.probe_interval < 50ms || given.probe_interval > 10s)
+    reject("probe interval of " + std::to_string(given.probe_interval / 1ms) + " ms",
+           "it must be between 50 ms and 10 s");
+  return result;
+}
+
+address address_to_bind(const options& given) {
+  return parse_and_look_up("bind address", given.bind, default_port);
+}
+
+address address_to_advertise(const options& given, const address& bound) {
+  if (given.advertise.empty() && is_wildcard(bound))
+    return only_private_address(bound);
+  auto own = given.advertise.empty()
+                 ? bound
+                 : parse_and_look_up("advertise address", given.advertise, bound.port());
+  if (!is_dialable(own))
+    reject("advertise address " + to_string(own),
+           "others cannot dial it; give one address of this host");
+  return own;
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,38 @@
+#include <system_error>
+
+#include <caf/actor_system.hpp>
+
+#include "actors/api/caf_config.hpp"
+#include "actors/api/check_options.hpp"
+#include "actors/membership/membership_actor.hpp"
+#include "actors/runtime/real_host.hpp"
+#include "actors/transport/socket_transport.hpp"
+
+namespace rapid {
+
+std::string to_string(member_state state) {
+  constexpr std::array names{"joining", "member", "no-quorum", "evicted", "left"};
+  return names.at(static_cast<std::size_t>(state));
+}
+
+caf::expected<membership> spawn_membership(caf::actor_system& system, options given) {
+  using namespace detail;
+  try {
+    if (given.read_caf_config)
+      read_caf_config(system.config(), given);
+    auto checked = check_options(given);
+    auto machine = make_real_host(system);
+    auto count = std::make_shared<counters>();
+    auto sockets = open_sockets(address_to_bind(given), count);
+    checked.self = address_to_advertise(given, sockets.bound);
+    auto logger = given.logger ? given.logger : journal::standard_error();
+    return start_membership(system, std::make_shared<context>(std::move(checked), machine, count,
+                                                              logger, sockets.network));
+  } catch (const std::invalid_argument& problem) {
+    return make_error(errc::invalid_option, problem.what());
+  } catch (const std::runtime_error& problem) {
+    return make_error(errc::cannot_start, problem.what());
+  }
+}
+
+} // namespace rapid

@@ -1,0 +1,125 @@
+#include "actors/detection/alert_broadcaster.hpp"
+
+#include "actors/runtime/actor_state.hpp"
+#include "actors/transport/batches.hpp"
+#include "consensus/alert_table.hpp"
+#include "consensus/batch_gate.hpp"
+#include "consensus/gossip_pace.hpp"
+#include "topology/overlay.hpp"
+
+namespace rapid::detail {
+namespace {
+
+class alert_broadcaster_state : public actor_state<alert_broadcaster> {
+public:
+  static constexpr const char* name = "rapid.alert_broadcaster";
+
+  alert_broadcaster_state(birth start, seat place, receiver<alerts_changed> detector)
+      : actor_state(std::move(start)), place_(std::move(place)), detector_(std::move(detector)),
+        table_(place_.config, place_.me), gate_(times()), pace_(times()),
+        random_(machine().random()) {}
+
+  behavior make_behavior() {
+    return {
+        [this](const own_alert& own) {
+          held_joiners_.erase(own.subject.id());
+          if (own.raised && !config().find(own.subject.id()))
+            held_joiners_.emplace(own.subject.id(), own.subject);
+          else
+            note(table_.report(own.subject, own.raised));
+          advance();
+        },
+        [this](const own_wishes& wishes) {
+          held_wishes_ = wishes;
+          advance();
+        },
+        [this](const inbound<wire::alerts>& in) {
+          for (const auto& news : in.body().list)
+            note(table_.merge(news));
+          advance();
+        },
+        [this](const difference_seen& sign) {
+          if (table_.digest() != 0)
+            pace_.note_difference(sign.peer, now());
+          advance();
+        },
+        on_wake([this] { advance(); }),
+    };
+  }
+
+private:
+  const configuration& config() const { return *place_.config; }
+
+  void note(alert_table::outcome outcome) {
+    if (outcome == alert_table::outcome::changed) {
+      pace_.note_change(now());
+      wire().present(config(), &wire::digests::alerts, table_.digest());
+    } else if (outcome == alert_table::outcome::senseless) {
+      count(counter::dropped_senseless);
+    } else if (outcome == alert_table::outcome::full) {
+      count(counter::dropped_joiners_full);
+    }
+  }
+
+  void advance() {
+    if (gate_.is_open(now()))
+      release_requests();
+    else if (held_wishes_ || !held_joiners_.empty())
+      wake_at(gate_.opens_at());
+    if (pace_.take_round(now()))
+      gossip(table_.take_changes());
+    if (auto peer = pace_.take_repair(now(), random_)) {
+      count(counter::repairs_sent);
+      send({*peer}, table_.all());
+    }
+    wake_at(pace_.next_step());
+  }
+
+  void release_requests() {
+    for (const auto& [id, joiner] : std::exchange(held_joiners_, {}))
+      note(table_.report(joiner, true));
+    if (auto wishes = std::exchange(held_wishes_, {}))
+      note(wishes->leave ? table_.request_leave() : table_.request_tags(wishes->tags));
+  }
+
+  void gossip(std::vector<alert> changes) {
+    for (const auto& about : changes) {
+      if (about.joiner || about.leaving || about.tags_version > 0)
+        gate_.note_request(now());
+      auto low = config().marks().scaled_to(about.sequences.size()).l;
+      // Once a subject, or a flickering edge could keep joiners out for ever.
+      if (!about.joiner && low > 0 && about.reports() >= low
+          && closed_for_.insert(about.subject).second)
+        gate_.close(now());
+    }
+    send(
+        gossip_peers(config(), place_.me, random_, [this](auto i) { return table_.is_accused(i); }),
+        changes);
+    tell(detector_, alerts_changed{std::move(changes)});
+  }
+
+  void send(const std::vector<address>& peers, std::vector<alert> list) {
+    for (auto& batch : batches(std::move(list), [](const alert& x) { return wire_bytes(x); }))
+      wire().send(peers, config(), wire::alerts{std::move(batch)});
+  }
+
+  seat place_;
+  receiver<alerts_changed> detector_;
+  alert_table table_;
+  batch_gate gate_;
+  gossip_pace pace_;
+  random_source random_;
+  std::map<member_id, member> held_joiners_;
+  std::optional<own_wishes> held_wishes_;
+  std::set<member_index> closed_for_;
+};
+
+} // namespace
+
+alert_broadcaster spawn_alert_broadcaster(caf::actor_system& system, const context_ptr& shared,
+                                          seat place, receiver<alerts_changed> detector) {
+  return spawn_state<alert_broadcaster_state>(system, shared, std::move(place),
+                                              std::move(detector));
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "actors/runtime/context.hpp"
+
+namespace rapid::detail {
+
+/// A new configuration to observe in, and who wants to hear of it.
+struct observe {
+  seat place;
+  receiver<own_alert> broadcaster;
+  receiver<doubt_changed> voter;
+  receiver<reach_changed> watch;
+};
+
+/// Keeps an `edge_monitor` on each subject, and turns their reports into this member's alerts,
+/// unless together they show that the fault is here.
+using observer = receiver<observe, inbound<wire::ack>, refusal, edge_report, suspicion, wake>;
+
+observer spawn_observer(caf::actor_system& system, const context_ptr& shared);
+
+} // namespace rapid::detail
+
+RAPID_LOCAL_MESSAGE(observe)

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include <caf/error.hpp>
+
+namespace rapid {
+
+/// The library's error codes. A `caf::error` compares equal to its code. Later releases may add
+/// more.
+enum class errc : std::uint8_t {
+  /// An option, or the tags in a request, cannot be right.
+  invalid_option = 1,
+  /// The options are fine, but this machine refuses: the port is in use, say.
+  cannot_start,
+  /// The request does not fit the member's state.
+  wrong_state,
+};
+
+/// Makes an error with a text that names the value, the cause and the remedy.
+caf::error make_error(errc code, std::string text = {});
+
+/// The text of one of the library's errors, or CAF's rendering of any other.
+std::string describe(const caf::error& error);
+
+} // namespace rapid

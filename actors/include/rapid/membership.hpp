@@ -1,0 +1,116 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include <caf/allowed_unsafe_message_type.hpp>
+#include <caf/expected.hpp>
+#include <caf/group.hpp>
+#include <caf/replies_to.hpp>
+#include <caf/typed_actor.hpp>
+
+#include "rapid/error.hpp"
+#include "rapid/options.hpp"
+#include "rapid/status.hpp"
+#include "rapid/view.hpp"
+
+namespace rapid {
+
+/// Any typed actor that handles `view_change`.
+using view_subscriber = caf::typed_actor<caf::reacts_to<view_change>>;
+
+/// Any typed actor that handles `status`.
+using status_subscriber = caf::typed_actor<caf::reacts_to<status>>;
+
+/// Asks for the latest view. Before the first, the answer has epoch 0 and no members.
+struct get_view {};
+
+/// Asks for the current status.
+struct get_status {};
+
+/// Asks for the counters.
+struct get_counters {};
+
+/// What a member has counted since it started, by name.
+struct counter_values {
+  /// Each only grows. Later releases add names.
+  std::map<std::string, std::uint64_t> by_name;
+};
+
+/// For typed actors, which cannot join groups: the same messages as the groups give.
+struct subscribe {
+  /// Gets the current view and then each change, unless it is null.
+  view_subscriber views{};
+  /// Gets the current status and then each change, unless it is null.
+  status_subscriber statuses{};
+};
+
+/// Ends both subscriptions of an actor. One that terminates need not send this.
+struct unsubscribe {
+  /// The subscriber.
+  caf::actor_addr subscriber;
+};
+
+/// Replaces this member's tags. The answer says that they are valid; a view change brings them.
+struct set_tags {
+  /// All the tags, not just those that change.
+  tag_map tags;
+};
+
+/// Leaves gracefully. The answer comes when that is done, and then the actor terminates. An exit
+/// message does the same, unless its reason is `kill`.
+struct leave {};
+
+/// The actor that applications talk to. Later releases add to its interface.
+using membership_actor =
+    caf::typed_actor<caf::replies_to<get_view>::with<view>,
+                     caf::replies_to<get_status>::with<status>,
+                     caf::replies_to<get_counters>::with<counter_values>, caf::reacts_to<subscribe>,
+                     caf::reacts_to<unsubscribe>, caf::reacts_to<set_tags>, caf::reacts_to<leave>>;
+
+/// A running member. Copies refer to the same one. It runs, and keeps its actor system from ending,
+/// until it leaves.
+class membership {
+public:
+  /// For the library's own use.
+  membership(membership_actor actor, caf::group views, caf::group statuses, rapid::address address)
+      : actor_(std::move(actor)), views_(std::move(views)), statuses_(std::move(statuses)),
+        address_(address) {}
+
+  /// The membership actor.
+  const membership_actor& actor() const noexcept { return actor_; }
+
+  /// Join this group to get the current view and then each change, in order, as `view_change` and
+  /// nothing else.
+  const caf::group& views() const noexcept { return views_; }
+
+  /// Join this group to get the current `status` and then each change.
+  const caf::group& statuses() const noexcept { return statuses_; }
+
+  /// The address that other members dial.
+  const rapid::address& address() const noexcept { return address_; }
+
+private:
+  membership_actor actor_;
+  caf::group views_;
+  caf::group statuses_;
+  rapid::address address_;
+};
+
+/// Opens the port and starts a member, which founds or joins a cluster in the background.
+caf::expected<membership> spawn_membership(caf::actor_system& system, options given = {});
+
+} // namespace rapid
+
+// These stay within the process: every member has its own copy of each view.
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::view)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::view_change)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::status)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::get_view)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::get_status)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::get_counters)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::counter_values)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::subscribe)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::unsubscribe)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_tags)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::leave)

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "rapid/member.hpp"
+
+namespace caf {
+class actor_system_config;
+} // namespace caf
+
+namespace spdlog {
+class logger;
+} // namespace spdlog
+
+namespace rapid {
+
+/// How to run one member. Set fields by name: later releases add more at the end.
+struct options {
+  /// `HOST[:PORT]` to listen on, for both UDP and TCP. Port 0 picks a free one.
+  std::string bind = "127.0.0.1:7946";
+
+  /// `HOST[:PORT]` for others to dial. By default the bound address, and for a wildcard this
+  /// host's one private address.
+  std::string advertise{};
+
+  /// Addresses or DNS names of members to join through. With none, this process founds a cluster.
+  std::vector<std::string> seeds{};
+
+  /// A label for people. By default the advertised address.
+  std::string name{};
+
+  /// Metadata that every member sees.
+  tag_map tags{};
+
+  /// Clusters with different names never mix.
+  std::string cluster = "default";
+
+  /// The paper's K: how many members observe each one. K, H and L must match the cluster's.
+  std::uint32_t observers = 10;
+
+  /// The paper's H: so many reports make a subject stable.
+  std::uint32_t high_mark = 9;
+
+  /// The paper's L: fewer reports than this are noise.
+  std::uint32_t low_mark = 3;
+
+  /// How often an observer probes each subject. Every other wait is a multiple of it.
+  std::chrono::nanoseconds probe_interval = std::chrono::seconds{1};
+
+  /// Whether to come back under a new id after an eviction.
+  bool rejoin = true;
+
+  /// Where to log. By default standard error, from the level `info`.
+  std::shared_ptr<spdlog::logger> logger{};
+
+  /// Whether `rapid.*` in the application's CAF command line and config file overrides these
+  /// fields. With several members in one actor system, leave it on for one at most.
+  bool read_caf_config = true;
+};
+
+/// Adds the `rapid.*` options and the library's error texts. Call it before the configuration is
+/// parsed and before the actor system exists.
+void configure(caf::actor_system_config& config);
+
+} // namespace rapid

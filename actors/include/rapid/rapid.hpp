@@ -1,0 +1,13 @@
+#pragma once
+
+// All of Rapid's membership API.
+
+#include "rapid/address.hpp"
+#include "rapid/error.hpp"
+#include "rapid/ids.hpp"
+#include "rapid/join.hpp"
+#include "rapid/member.hpp"
+#include "rapid/membership.hpp"
+#include "rapid/options.hpp"
+#include "rapid/status.hpp"
+#include "rapid/view.hpp"

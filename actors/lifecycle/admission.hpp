@@ -1,0 +1,22 @@
+#pragma once
+
+#include "actors/runtime/context.hpp"
+
+namespace rapid::detail {
+
+/// A new configuration to admit joiners to.
+struct admit_to {
+  installed news;
+  member_index me = 0;
+  receiver<own_alert> broadcaster;
+};
+
+/// A member's side of a join. It tells any joiner its temporary observers; where it is one of them,
+/// it vouches for the joiner once probes by both UDP and TCP are answered.
+using admission = receiver<admit_to, inbound<wire::join_request>, inbound<wire::ack>, wake>;
+
+admission spawn_admission(caf::actor_system& system, const context_ptr& shared);
+
+} // namespace rapid::detail
+
+RAPID_LOCAL_MESSAGE(admit_to)

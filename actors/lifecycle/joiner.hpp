@@ -1,0 +1,21 @@
+#pragma once
+
+#include "actors/runtime/context.hpp"
+
+namespace rapid::detail {
+
+/// Gets one id into a cluster: asks the seeds for temporary observers, asks those to vouch for it,
+/// and follows view changes until a configuration has it. It never gives up, and says why it waits.
+using joiner = receiver<resolution, inbound<wire::join_reply>, inbound<wire::probe>,
+                        inbound<wire::snapshot>, wake>;
+
+struct join_task {
+  member self;
+  /// Places to ask beside the seeds.
+  std::vector<address> peers;
+  receiver<snapshot_fetched, join_progress, id_spent> listener;
+};
+
+joiner spawn_joiner(caf::actor_system& system, const context_ptr& shared, join_task task);
+
+} // namespace rapid::detail

@@ -1,0 +1,83 @@
+#pragma once
+
+#include "actors/agreement/catch_up.hpp"
+#include "actors/agreement/herald.hpp"
+#include "actors/agreement/paxos_fallback.hpp"
+#include "actors/agreement/quorum_watch.hpp"
+#include "actors/agreement/vote_counter.hpp"
+#include "actors/detection/alert_broadcaster.hpp"
+#include "actors/detection/cut_detector.hpp"
+#include "actors/detection/observer.hpp"
+#include "actors/lifecycle/admission.hpp"
+#include "actors/lifecycle/departure.hpp"
+#include "actors/lifecycle/joiner.hpp"
+#include "actors/runtime/child.hpp"
+#include "actors/transport/dispatcher.hpp"
+
+namespace rapid::detail {
+
+/// What the protocol's actors tell the membership actor.
+using supervisor = receiver<decided, snapshot_fetched, eviction_learned, quorum_report,
+                            join_progress, id_spent, departed>;
+
+/// The actors that work under one member id: spawns them, wires them, and ends them with itself.
+class incarnation {
+public:
+  incarnation(caf::scheduled_actor& parent, context_ptr shared, dispatcher inlet, tag_map tags);
+  incarnation(const incarnation&) = delete;
+  incarnation& operator=(const incarnation&) = delete;
+  ~incarnation();
+
+  const member& self() const noexcept { return self_; }
+
+  /// Null until this id is a member.
+  const configuration_ptr& config() const noexcept { return latest_.config; }
+
+  /// Whether the latest configuration has this id in it.
+  bool is_member() const noexcept { return voters_.has_value(); }
+
+  void join(std::vector<address> peers);
+
+  /// Moves on to `config`. `step` led there from the latest one, or is null after a jump.
+  void install(configuration_ptr config, const change_ptr& step);
+
+  /// Stays until the others have the configuration without this member.
+  void depart();
+
+  /// Holds for the current configuration only.
+  void wish(const own_wishes& wishes);
+
+private:
+  /// These live for one configuration, so that no count or vote can outlive it.
+  struct voters {
+    child<quorum_watch> watch;
+    child<paxos_fallback> fallback;
+    child<vote_counter> voter;
+    child<cut_detector> detector;
+    child<alert_broadcaster> broadcaster;
+  };
+
+  template <class Handle>
+  child<Handle> adopt(Handle actor) {
+    return {parent_, std::move(actor)};
+  }
+
+  supervisor boss() const;
+  void take_seat(const seat& place);
+  void update_routes();
+
+  caf::scheduled_actor& parent_;
+  context_ptr context_;
+  dispatcher dispatcher_;
+  member self_;
+  installed latest_;
+  child<joiner> joiner_;
+  child<herald> herald_;
+  child<catch_up> catch_up_;
+  child<observer> observer_;
+  child<admission> admission_;
+  child<departure> departure_;
+  std::optional<voters> voters_;
+};
+
+} // namespace rapid::detail

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "actors/runtime/context.hpp"
+#include "rapid/membership.hpp"
+#include "topology/configuration_pool.hpp"
+
+namespace rapid::detail {
+
+/// Spawns the actor that supervises all others, installs decisions and publishes views. Members
+/// that run on one thread may share `pool`.
+membership
+start_membership(caf::actor_system& system, const context_ptr& shared,
+                 std::shared_ptr<configuration_pool> pool = std::make_shared<configuration_pool>());
+
+} // namespace rapid::detail

@@ -1,0 +1,40 @@
+#include "actors/membership/publisher.hpp"
+
+#include <caf/actor_cast.hpp>
+#include <caf/make_counted.hpp>
+#include <caf/make_message.hpp>
+
+#include "topology/view_difference.hpp"
+
+namespace rapid::detail {
+
+publisher::publisher(caf::actor_system& system)
+    : views_(caf::make_counted<replay_group>(system, "rapid.views")),
+      statuses_(caf::make_counted<replay_group>(system, "rapid.statuses")) {}
+
+void publisher::publish(const configuration_ptr& config, const change* step) {
+  auto before = std::exchange(view_, view{config});
+  views_->publish(caf::make_message(difference(before, view_, step)),
+                  [current = view_] { return caf::make_message(difference({}, current)); });
+}
+
+bool publisher::publish(status latest) {
+  if (latest == status_)
+    return false;
+  status_ = std::move(latest);
+  auto news = caf::make_message(status_);
+  statuses_->publish(news, [news] { return news; });
+  return true;
+}
+
+void publisher::unsubscribe(const caf::actor_addr& subscriber) {
+  for (const auto& group : {views_, statuses_})
+    group->unsubscribe(caf::actor_cast<caf::actor_control_block*>(subscriber));
+}
+
+void publisher::stop() {
+  views_->stop();
+  statuses_->stop();
+}
+
+} // namespace rapid::detail

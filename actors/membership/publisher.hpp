@@ -1,0 +1,35 @@
+#pragma once
+
+#include "actors/membership/replay_group.hpp"
+#include "rapid/membership.hpp"
+#include "topology/configuration.hpp"
+
+namespace rapid::detail {
+
+/// The two groups of a member, and what was last published to them.
+class publisher {
+public:
+  explicit publisher(caf::actor_system& system);
+
+  caf::group views() const { return {views_.get()}; }
+  caf::group statuses() const { return {statuses_.get()}; }
+  const view& last_view() const noexcept { return view_; }
+  const status& last_status() const noexcept { return status_; }
+
+  /// `step` is the change from the last view, or null if that is not the parent.
+  void publish(const configuration_ptr& config, const change* step);
+
+  /// Returns false, and sends nothing, if the status is the same.
+  bool publish(status latest);
+
+  void unsubscribe(const caf::actor_addr& subscriber);
+  void stop();
+
+private:
+  caf::intrusive_ptr<replay_group> views_;
+  caf::intrusive_ptr<replay_group> statuses_;
+  view view_;
+  status status_;
+};
+
+} // namespace rapid::detail

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+#include <vector>
+
+#include <caf/abstract_group.hpp>
+#include <caf/message.hpp>
+
+namespace rapid::detail {
+
+/// A `caf::group` that greets each new subscriber with the current state. Only its owner can
+/// publish, and unlike a group of CAF's `local` module it is freed with its last reference.
+class replay_group final : public caf::abstract_group {
+public:
+  replay_group(caf::actor_system& system, std::string name);
+
+  /// Sends `news` to all subscribers. Later ones get what `greeting` makes instead.
+  void publish(const caf::message& news, std::function<caf::message()> greeting);
+
+  bool subscribe(caf::strong_actor_ptr who) override;
+  void unsubscribe(const caf::actor_control_block* who) override;
+
+  /// Lets all subscribers go. A later one still gets the greeting.
+  void stop() override;
+
+  /// Drops the message: subscribers get nothing but what is published.
+  void enqueue(caf::strong_actor_ptr sender, caf::message_id id, caf::message content,
+               caf::execution_unit* unit) override;
+
+  /// Fails: the group means nothing in another process.
+  caf::error save(caf::serializer& sink) const override;
+
+private:
+  std::mutex mutex_; // Held while sending, so that everybody gets the same order.
+  std::vector<caf::strong_actor_ptr> subscribers_;
+  std::function<caf::message()> greeting_;
+  bool stopped_ = false;
+};
+
+} // namespace rapid::detail

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+
+#include "actors/runtime/counters.hpp"
+#include "actors/runtime/host.hpp"
+#include "actors/runtime/journal.hpp"
+#include "actors/runtime/settings.hpp"
+#include "actors/transport/switchboard.hpp"
+
+namespace rapid::detail {
+
+/// What all the actors of one member are given. It holds no state of the protocol.
+struct context {
+  context(settings given, std::shared_ptr<host> place, std::shared_ptr<counters> totals,
+          std::shared_ptr<spdlog::logger> logger, std::shared_ptr<transport> network)
+      : options(std::move(given)), machine(std::move(place)), count(std::move(totals)),
+        log(std::move(logger)), wire(options, std::move(network), *machine, *count, log) {}
+
+  const settings options;
+  const std::shared_ptr<host> machine;
+  const std::shared_ptr<counters> count;
+  journal log;
+  switchboard wire;
+};
+
+using context_ptr = std::shared_ptr<context>;
+
+/// A member's place in one configuration.
+struct seat {
+  configuration_ptr config;
+  member_index me = 0;
+};
+
+} // namespace rapid::detail

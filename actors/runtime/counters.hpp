@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <string_view>
+
+namespace rapid::detail {
+
+// docs/limits.md explains each counter of a bound, and docs/library.md the others.
+#define RAPID_COUNTERS(X)                                                                          \
+  X(views)                                                                                         \
+  X(alerts_raised)                                                                                 \
+  X(alerts_withdrawn)                                                                              \
+  X(fast_decisions)                                                                                \
+  X(fallback_ballots)                                                                              \
+  X(fallback_decisions)                                                                            \
+  X(reinforcements)                                                                                \
+  X(deadline_promotions)                                                                           \
+  X(repairs_sent)                                                                                  \
+  X(fetches)                                                                                       \
+  X(snapshot_catch_ups)                                                                            \
+  X(evictions)                                                                                     \
+  X(actors_died)                                                                                   \
+  X(joiners_expired)                                                                               \
+  X(packets_sent)                                                                                  \
+  X(packets_received)                                                                              \
+  X(bytes_sent)                                                                                    \
+  X(bytes_received)                                                                                \
+  X(history_trimmed)                                                                               \
+  X(dropped_malformed)                                                                             \
+  X(dropped_oversized)                                                                             \
+  X(dropped_other_version)                                                                         \
+  X(dropped_foreign)                                                                               \
+  X(dropped_senseless)                                                                             \
+  X(dropped_mailbox_full)                                                                          \
+  X(dropped_future_full)                                                                           \
+  X(dropped_joiners_full)                                                                          \
+  X(dropped_proposals_full)                                                                        \
+  X(dropped_ballots_full)                                                                          \
+  X(dropped_send_queue_full)                                                                       \
+  X(dropped_send_failed)                                                                           \
+  X(dropped_connections_full)                                                                      \
+  X(dropped_stream_buffers_full)                                                                   \
+  X(dropped_stream_timeout)
+
+#define RAPID_ENUMERATOR(name) name,
+enum class counter { RAPID_COUNTERS(RAPID_ENUMERATOR) };
+#undef RAPID_ENUMERATOR
+
+#define RAPID_NAME(name) std::string_view{#name},
+inline constexpr std::array counter_names{RAPID_COUNTERS(RAPID_NAME)};
+#undef RAPID_NAME
+
+/// What one member has counted since it started. Any thread may add and read.
+class counters {
+public:
+  void add(counter which, std::uint64_t amount = 1) {
+    values_[static_cast<std::size_t>(which)].fetch_add(amount, std::memory_order_relaxed);
+  }
+
+  std::uint64_t operator[](counter which) const {
+    return values_[static_cast<std::size_t>(which)].load(std::memory_order_relaxed);
+  }
+
+private:
+  std::array<std::atomic<std::uint64_t>, counter_names.size()> values_{};
+};
+
+} // namespace rapid::detail

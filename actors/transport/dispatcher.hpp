@@ -1,0 +1,33 @@
+#pragma once
+
+#include "actors/runtime/context.hpp"
+
+namespace rapid::detail {
+
+/// Who takes which packets. Any of them may be null.
+struct routes {
+  /// Null while this process is in no cluster.
+  configuration_ptr config{};
+  receiver<inbound<wire::join_reply>, inbound<wire::probe>, inbound<wire::snapshot>> joiner{};
+  receiver<inbound<wire::ack>, refusal> observer{};
+  receiver<inbound<wire::join_request>, inbound<wire::ack>> admission{};
+  receiver<inbound<wire::ack>> roll_caller{};
+  receiver<inbound<wire::alerts>, difference_seen> broadcaster{};
+  receiver<inbound<wire::votes>, difference_seen> voter{};
+  receiver<inbound<prepare>, inbound<promise>, inbound<accept>, inbound<accepted>, inbound<outbid>>
+      fallback{};
+  receiver<inbound<wire::fetch>, earlier_epoch_seen> herald{};
+  receiver<later_epoch_seen, inbound<wire::decisions>, inbound<wire::snapshot>,
+           inbound<wire::evicted>>
+      catch_up{};
+};
+
+/// Hands each packet to the actor whose job it is. An actor that lives for one configuration gets
+/// only packets of that lineage and epoch; those that come too early wait here.
+using dispatcher = receiver<routes, arrival, refusal, wake>;
+
+dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared);
+
+} // namespace rapid::detail
+
+RAPID_LOCAL_MESSAGE(routes)
