@@ -1,0 +1,33 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+# The command and the examples see the public headers only.
+add_library(rapid_local_cluster STATIC local_cluster/agent_process.cpp local_cluster/local_cluster.cpp)
+rapid_warnings(rapid_local_cluster)
+target_include_directories(rapid_local_cluster PUBLIC .)
+target_link_libraries(rapid_local_cluster PRIVATE nlohmann_json::nlohmann_json)
+
+add_executable(rapid_command
+  command/agent.cpp command/demo.cpp command/event_json.cpp command/line_writer.cpp
+  command/main.cpp)
+rapid_warnings(rapid_command)
+set_target_properties(rapid_command PROPERTIES OUTPUT_NAME rapid)
+target_compile_definitions(rapid_command PRIVATE RAPID_VERSION="${PROJECT_VERSION}")
+target_link_libraries(rapid_command PRIVATE
+  rapid::rapid rapid_local_cluster CLI11::CLI11 nlohmann_json::nlohmann_json spdlog::spdlog)
+
+foreach(example watch_views join_with_callback)
+  add_executable(${example} examples/${example}.cpp)
+  rapid_warnings(${example})
+  target_link_libraries(${example} PRIVATE rapid::rapid)
+endforeach()
+
+add_library(rapid_sim_cluster STATIC
+  sim/checker.cpp sim/liveness.cpp sim/meddler.cpp sim/mischief.cpp sim/scenario.cpp
+  sim/simulated_cluster.cpp sim/soak.cpp)
+rapid_internal(rapid_sim_cluster)
+target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation PRIVATE spdlog::spdlog)
+
+add_executable(rapid-sim sim/main.cpp)
+rapid_internal(rapid-sim)
+target_link_libraries(rapid-sim PRIVATE rapid_sim_cluster CLI11::CLI11 nlohmann_json::nlohmann_json)

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <iostream>
+#include <string>
+
+namespace rapid::command {
+
+enum exit_status { success = 0, cannot_start = 1, wrong_usage = 2, evicted = 3 };
+
+/// Writes the one line that names the cause.
+inline exit_status fail(exit_status status, const std::string& cause) {
+  std::cerr << "rapid: " << cause << std::endl;
+  return status;
+}
+
+} // namespace rapid::command

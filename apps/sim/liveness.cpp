@@ -1,0 +1,83 @@
+#include "apps/sim/liveness.hpp"
+
+#include <algorithm>
+
+namespace rapid::sim {
+namespace {
+
+using namespace std::chrono_literals;
+
+bool is_seated(const node& run) {
+  return run.status.state == member_state::member || run.status.state == member_state::no_quorum;
+}
+
+bool has_live_quorum(const simulated_cluster& cluster, const view& some) {
+  auto lives = [&](const member& who) {
+    const auto& run = cluster[host_of(who.address())];
+    return run.is_running() && run.status.id == who.id()
+           && run.status.state != member_state::evicted;
+  };
+  auto twice = 2 * static_cast<std::size_t>(std::ranges::count_if(some.members(), lives));
+  return twice > some.size() || (twice == some.size() && lives(some.members().front()));
+}
+
+/// Whether some view lacks a live quorum, from the latest that a survivor has to the latest of all.
+bool quorum_is_dead(const simulated_cluster& cluster) {
+  const view* latest = nullptr;
+  for (auto host : cluster.running())
+    if (const auto& run = cluster[host];
+        is_seated(run) && (latest == nullptr || run.view.epoch() > latest->epoch()))
+      latest = &run.view;
+  if (latest == nullptr)
+    return true;
+  const auto& chain = cluster.check.views_of(latest->lineage());
+  return std::any_of(chain.find(latest->epoch()), chain.end(),
+                     [&](const auto& entry) { return !has_live_quorum(cluster, entry.second); });
+}
+
+bool any_in_state(const simulated_cluster& cluster, member_state state) {
+  return std::ranges::any_of(cluster.running(),
+                             [&](auto host) { return cluster[host].status.state == state; });
+}
+
+bool is_in_order(const simulated_cluster& cluster) {
+  auto alive = cluster.running();
+  if (std::ranges::any_of(alive, [&](auto host) { return cluster[host].leaving; }))
+    return false;
+  return alive.empty() || cluster.converged(alive)
+         || (!any_in_state(cluster, member_state::member) && quorum_is_dead(cluster));
+}
+
+std::string describe_all(const simulated_cluster& cluster) {
+  std::string text;
+  auto alive = cluster.running();
+  alive.resize(std::min<std::size_t>(alive.size(), 12));
+  for (auto host : alive) {
+    const auto& run = cluster[host];
+    text += " " + std::to_string(host) + ":" + to_string(run.status.state) + "@"
+            + std::to_string(run.view.epoch()) + "/" + std::to_string(run.view.size());
+  }
+  return text;
+}
+
+} // namespace
+
+void demand_progress(simulated_cluster& cluster) {
+  constexpr auto step = 250ms;
+  constexpr auto calm = 3s;
+  auto& time = cluster.time;
+  auto deadline = time.now() + liveness_bound;
+  auto last_chance = time.now() + 20min;
+  for (auto trouble_at = time.now(); time.now() - trouble_at < calm; time.run_for(step)) {
+    if (is_in_order(cluster))
+      continue;
+    trouble_at = time.now();
+    if (any_in_state(cluster, member_state::evicted))
+      deadline = time.now() + liveness_bound;
+    if (time.now() > std::min(deadline, last_chance))
+      return cluster.check.report("liveness",
+                                  "no progress, as host:state@epoch/size:" + describe_all(cluster));
+  }
+}
+
+} // namespace rapid::sim

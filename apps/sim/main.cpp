@@ -1,0 +1,173 @@
+#include "apps/sim/scenario.hpp"
+#include "apps/sim/soak.hpp"
+
+#include <CLI/CLI.hpp>
+#include <nlohmann/json.hpp>
+
+#include <unistd.h>
+
+#include <charconv>
+#include <csignal>
+#include <iomanip>
+#include <iostream>
+
+namespace rapid::sim {
+namespace {
+
+using json = nlohmann::ordered_json;
+
+/// Fewer seeds than this may miss a rare path by chance.
+constexpr std::uint64_t seeds_for_all_paths = 200;
+
+std::string replay_line;
+
+/// An assertion in the protocol aborts, and that too must leave the way to replay it.
+void remember_replay(const std::string& arguments) {
+  replay_line = "replay with: rapid-sim " + arguments + " --verbose\n";
+  static_cast<void>(std::signal(SIGABRT, [](int) {
+    [[maybe_unused]] auto written = write(STDERR_FILENO, replay_line.data(), replay_line.size());
+    _exit(1);
+  }));
+}
+
+void complain(const std::vector<checker::violation>& violations) {
+  for (const auto& broken : violations)
+    std::cerr << "broken " << broken.invariant << ": " << broken.detail << '\n';
+  if (!violations.empty())
+    std::cerr << replay_line;
+}
+
+std::string hex(std::uint64_t value) {
+  std::ostringstream text;
+  text << std::hex << std::setw(16) << std::setfill('0') << value;
+  return text.str();
+}
+
+void print(const json& report, bool as_json) {
+  if (as_json) {
+    std::cout << report.dump() << '\n';
+    return;
+  }
+  for (const auto& [key, value] : report.items())
+    std::cout << std::left << std::setw(17) << key
+              << (value.is_string() ? value.get<std::string>() : value.dump()) << '\n';
+}
+
+int run_one(const scenario& plan, bool as_json) {
+  remember_replay("run " + plan.name + " --nodes " + std::to_string(plan.nodes) + " --faulty "
+                  + std::to_string(plan.faulty) + " --seed " + std::to_string(plan.seed));
+  auto result = run_scenario(plan);
+  print({{"scenario", plan.name},
+         {"nodes", plan.nodes},
+         {"faulty", plan.faulty},
+         {"seed", plan.seed},
+         {"agreed", result.agreed},
+         {"converged", result.converged},
+         {"views", result.views},
+         {"wrongly_removed", result.wrongly_removed},
+         {"seconds", result.seconds},
+         {"bytes_per_node", result.bytes_per_node},
+         {"trace_hash", hex(result.trace_hash)}},
+        as_json);
+  complain(result.violations);
+  return result.violations.empty() ? 0 : 1;
+}
+
+std::pair<std::uint64_t, std::uint64_t> parse_seeds(std::string_view text) {
+  auto number = [](std::string_view digits) -> std::optional<std::uint64_t> {
+    std::uint64_t value = 0;
+    auto [stop, error] = std::from_chars(digits.begin(), digits.end(), value);
+    return error == std::errc{} && stop == digits.end() ? std::optional{value} : std::nullopt;
+  };
+  auto dots = text.find("..");
+  auto first = number(text.substr(0, dots));
+  auto last = dots == std::string_view::npos ? first : number(text.substr(dots + 2));
+  if (!first || !last || *first > *last)
+    throw std::invalid_argument("--seeds '" + std::string{text}
+                                + "' is not FIRST..LAST, such as 1..300");
+  return {*first, *last};
+}
+
+int run_soak(const std::string& seeds, bool keep_going, bool verbose, bool as_json) {
+  auto [first, last] = parse_seeds(seeds);
+  std::map<std::string, std::uint64_t> rare_paths;
+  std::vector<std::uint64_t> failed;
+  std::uint64_t trace_hash = 0;
+  std::uint64_t done = 0;
+  for (; done <= last - first && (keep_going || failed.empty()); ++done) {
+    auto seed = first + done;
+    remember_replay("soak --seeds " + std::to_string(seed) + ".." + std::to_string(seed));
+    auto result = soak(seed, verbose);
+    trace_hash = trace_hash * 31 + result.trace_hash;
+    for (const auto& [path, count] : result.rare_paths)
+      rare_paths[path] += count;
+    complain(result.violations);
+    if (!result.violations.empty())
+      failed.push_back(seed);
+    if (done % 1000 == 999)
+      std::cerr << done + 1 << " seeds done\n";
+  }
+  auto passed = failed.empty();
+  for (const auto& [path, count] : rare_paths) {
+    if (count == 0 && done >= seeds_for_all_paths) {
+      std::cerr << "no seed reached the path '" << path << "'\n";
+      passed = false;
+    }
+  }
+  print({{"passed", passed},
+         {"seeds", done},
+         {"failed_seeds", failed},
+         {"rare_paths", rare_paths},
+         {"trace_hash", hex(trace_hash)}},
+        as_json);
+  return passed ? 0 : 1;
+}
+
+int run(int argc, char** argv) {
+  CLI::App app{"Runs Rapid's own actors on a simulated network, and checks what they publish",
+               "rapid-sim"};
+  scenario plan;
+  auto& one = *app.add_subcommand("run", "Run one scenario");
+  one.add_option("scenario", plan.name)->required()->check(CLI::IsMember(scenario_names()));
+  one.add_option("--nodes", plan.nodes, "How many members")->required();
+  one.add_option("--faulty", plan.faulty, "How many of them are faulty (default: 10%, at most 10)");
+  one.add_option("--seed", plan.seed, "The same seed gives the same run")->capture_default_str();
+  std::string seeds;
+  auto keep_going = false;
+  auto& many = *app.add_subcommand("soak", "Run random faults, as each seed chooses them");
+  many.add_option("--seeds", seeds, "Which seeds")->type_name("FIRST..LAST")->required();
+  many.add_flag("--keep-going", keep_going, "Do not stop at the first seed that fails");
+  auto as_json = false;
+  for (auto* command : {&one, &many}) {
+    command->add_flag("--json", as_json, "Print one JSON object");
+    command->add_flag("--verbose", plan.verbose, "Log the faults and every member");
+  }
+  app.require_subcommand(1);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& problem) {
+    if (problem.get_exit_code() == 0)
+      return app.exit(problem);
+    throw std::invalid_argument(problem.what());
+  }
+  if (many)
+    return run_soak(seeds, keep_going, plan.verbose, as_json);
+  if (one.count("--faulty") == 0)
+    plan.faulty = default_faulty(plan.name, plan.nodes);
+  return run_one(plan, as_json);
+}
+
+} // namespace
+} // namespace rapid::sim
+
+int main(int argc, char** argv) {
+  try {
+    return rapid::sim::run(argc, argv);
+  } catch (const std::invalid_argument& problem) {
+    std::cerr << "rapid-sim: " << problem.what() << '\n';
+    return 2;
+  } catch (const std::exception& problem) {
+    std::cerr << "rapid-sim: " << problem.what() << '\n' << rapid::sim::replay_line;
+    return 1;
+  }
+}

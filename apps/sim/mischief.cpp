@@ -1,0 +1,262 @@
+#include "apps/sim/mischief.hpp"
+
+#include <algorithm>
+
+namespace rapid::sim {
+namespace {
+
+using namespace std::chrono_literals;
+
+const std::string seed_name = "members.test";
+constexpr std::size_t spare_hosts = 6;
+
+} // namespace
+
+mischief::mischief(simulated_cluster& cluster, std::size_t size)
+    : cluster_(cluster), random_(cluster.time.random()), meddler_(cluster),
+      all_(hosts(0, size + spare_hosts)), next_host_(size) {
+  cluster_.start(0, {});
+  cluster_.time.settle();
+  publish_seeds();
+  for (auto host : hosts(1, size))
+    start(host);
+}
+
+void mischief::start(std::size_t host) {
+  auto options = cluster_.defaults;
+  options.seeds = {{seed_name}};
+  auto drift = random_.chance(0.3) ? static_cast<double>(random_.below(101)) / 1000 - 0.05 : 0;
+  cluster_.start_with(host, options, 1 + drift);
+}
+
+/// The name lists a few running hosts, and other ones each second.
+void mischief::publish_seeds() {
+  std::vector<address> records;
+  auto alive = cluster_.running();
+  random_.shuffle(alive);
+  for (std::size_t i = 0; i < alive.size() && i < 4; ++i)
+    records.push_back(address_of(alive[i]));
+  cluster_.network.set_records(seed_name, records);
+  cluster_.time.after(1s, [this] { publish_seeds(); });
+}
+
+void mischief::rage(duration span) {
+  auto size = next_host_;
+  auto lot = random_.below(10);
+  if (lot < 4 && size >= 3)
+    rage_on_minority(span);
+  else if (lot >= 7 && size >= 2 && size < 12)
+    rage_on_consensus(span);
+  else
+    rage_on_all(span);
+  cluster_.note("the faults stop");
+  cluster_.network.heal();
+  meddler_.stop();
+  for (auto host : cluster_.running()) {
+    cluster_[host].process->slow_down({});
+    cluster_[host].process->resume();
+  }
+}
+
+void mischief::rage_on_minority(duration span) {
+  contained_ = true;
+  victims_ = some_of(cluster_.running(), (next_host_ - 1) / 2);
+  cluster_.note("faults may touch", victims_);
+  cluster_.protect(without(cluster_.running(), victims_));
+  repeat({&mischief::crash, &mischief::restart, &mischief::pause, &mischief::slow_down,
+          &mischief::isolate, &mischief::lose_packets, &mischief::garble_links,
+          &mischief::refuse_ports, &mischief::blackhole, &mischief::join, &mischief::leave,
+          &mischief::change_tags},
+         span, 3s);
+}
+
+void mischief::rage_on_all(duration span) {
+  victims_ = all_;
+  repeat({&mischief::crash, &mischief::restart, &mischief::pause, &mischief::slow_down,
+          &mischief::isolate, &mischief::lose_packets, &mischief::garble_links,
+          &mischief::refuse_ports, &mischief::blackhole, &mischief::split, &mischief::join,
+          &mischief::leave, &mischief::change_tags, &mischief::meddle},
+         span, 3s);
+}
+
+/// Many changes, proposed differently, among members whose probes get through.
+void mischief::rage_on_consensus(duration span) {
+  victims_ = all_;
+  cluster_.note("faults aim at consensus");
+  for (auto end = cluster_.time.now() + span; cluster_.time.now() < end;) {
+    if (random_.chance(0.3))
+      meddle();
+    change_tags();
+    cluster_.time.run_for(random_.within(600ms));
+  }
+}
+
+void mischief::repeat(std::vector<deed> deeds, duration span, duration mean_gap) {
+  random_.shuffle(deeds);
+  deeds.resize(random_.between(1, deeds.size()));
+  auto gap = 200ms + random_.within(2 * mean_gap);
+  for (auto end = cluster_.time.now() + span; cluster_.time.now() < end;) {
+    (this->*random_.pick(deeds))();
+    cluster_.time.run_for(random_.within(random_.chance(0.3) ? 200ms : 2 * gap));
+  }
+}
+
+host_list mischief::some_of(host_list group, std::size_t most) {
+  random_.shuffle(group);
+  group.resize(std::min<std::size_t>(group.size(), random_.between(1, std::max(most, 1UL))));
+  return group;
+}
+
+host_list mischief::some_victims() {
+  auto alive = without(victims_, without(all_, cluster_.running()));
+  return some_of(alive, random_.chance(0.5) ? 1 : alive.size() / (contained_ ? 1 : 2));
+}
+
+duration mischief::some_time() {
+  return random_.within(random_.pick(std::vector<duration>{1s, 6s, 12s, 40s}));
+}
+
+void mischief::impair(link_fault fault) {
+  auto id = cluster_.network.add(std::move(fault));
+  cluster_.time.after(some_time(), [this, id] {
+    cluster_.note("end of link fault " + std::to_string(id));
+    cluster_.network.remove(id);
+  });
+  cluster_.note("  as link fault " + std::to_string(id));
+}
+
+void mischief::crash() {
+  auto group = some_victims();
+  cluster_.note("crash", group);
+  cluster_.crash(group);
+}
+
+void mischief::restart() {
+  auto group = some_of(without(victims_, hosts(next_host_, all_.size())), 2);
+  cluster_.note("restart", group);
+  for (auto host : group) {
+    if (cluster_[host].is_running())
+      cluster_.crash({host});
+    start(host);
+  }
+}
+
+void mischief::pause() {
+  auto group = some_victims();
+  auto span = some_time();
+  cluster_.note("pause for " + std::to_string(span / 1ms) + " ms", group);
+  for (auto host : group) {
+    cluster_[host].process->pause();
+    cluster_.time.after(span, [process = cluster_[host].process] { process->resume(); });
+  }
+}
+
+void mischief::slow_down() {
+  auto group = some_victims();
+  auto lag = random_.within(1500ms);
+  cluster_.note("slow down by " + std::to_string(lag / 1ms) + " ms", group);
+  for (auto host : group) {
+    cluster_[host].process->slow_down(lag);
+    cluster_.time.after(some_time(),
+                        [process = cluster_[host].process] { process->slow_down({}); });
+  }
+}
+
+void mischief::isolate() {
+  auto group = some_victims();
+  auto others = random_.chance(0.5) ? all_ : without(all_, group);
+  auto way = random_.below(3);
+  cluster_.note(std::string{std::array{"mute", "deafen", "cut off"}[way]}
+                    + (others == all_ ? " each of" : " together"),
+                group);
+  impair({.applies =
+              [way, out = links(group, others), in = links(others, group)](auto from, auto to) {
+                return (way != 1 && out(from, to)) || (way != 0 && in(from, to));
+              },
+          .loss = 1});
+}
+
+void mischief::lose_packets() {
+  auto group = !contained_ && random_.chance(0.3) ? all_ : some_victims();
+  auto percent = random_.between(5, 95);
+  auto outgoing = random_.chance(0.5);
+  cluster_.note("lose " + std::to_string(percent) + (outgoing ? "% from" : "% to"), group);
+  impair({.applies = outgoing ? links(group, all_) : links(all_, group),
+          .loss = static_cast<double>(percent) / 100});
+}
+
+void mischief::garble_links() {
+  auto group = !contained_ && random_.chance(0.3) ? all_ : some_victims();
+  link_fault fault{.applies = random_.chance(0.5) ? links(group, all_) : links(all_, group),
+                   .duplication = static_cast<double>(random_.below(50)) / 100,
+                   .delay = random_.within(random_.chance(0.5) ? 100ms : 1500ms),
+                   .jitter = random_.within(random_.chance(0.5) ? 100ms : 3000ms)};
+  cluster_.note("delay by " + std::to_string(fault.delay / 1ms) + " ms and up to "
+                    + std::to_string(fault.jitter / 1ms) + " more",
+                group);
+  impair(fault);
+}
+
+void mischief::refuse_ports() {
+  auto group = some_victims();
+  cluster_.note("refuse the ports of", group);
+  impair({.applies = links(contained_ || random_.chance(0.5) ? all_ : some_victims(), group),
+          .refuse = true});
+}
+
+/// Several that end at one member would be a fault of that member.
+void mischief::blackhole() {
+  if (contained_ && std::exchange(has_blackhole_, true))
+    return;
+  auto one = some_of(victims_, 1);
+  auto other = some_of(victims_.size() == 1 ? cluster_.running() : victims_, 1);
+  cluster_.note("blackhole between " + std::to_string(one.front()) + " and", other);
+  impair({.applies = [there = links(one, other)](
+                         auto from, auto to) { return there(from, to) || there(to, from); },
+          .loss = 1});
+}
+
+void mischief::split() {
+  auto one = some_victims();
+  auto other = some_of(without(all_, one), all_.size());
+  auto both_ways = random_.chance(0.5);
+  cluster_.note("drop from", one);
+  cluster_.note(both_ways ? "  to and from" : "  to", other);
+  impair({.applies =
+              [both_ways, there = links(one, other)](auto from, auto to) {
+                return there(from, to) || (both_ways && there(to, from));
+              },
+          .loss = 1});
+}
+
+void mischief::join() {
+  for (auto count = random_.between(1, 3); count > 0 && next_host_ < all_.size(); --count) {
+    cluster_.note("start", {next_host_});
+    start(next_host_);
+    if (contained_)
+      cluster_.protect({next_host_});
+    ++next_host_;
+  }
+}
+
+void mischief::leave() {
+  auto group = some_victims();
+  cluster_.note("leave", group);
+  cluster_.leave(group);
+}
+
+void mischief::change_tags() {
+  for (auto host : some_of(cluster_.running(), 4)) {
+    // Large tags do not fit a datagram, so their changes travel on streams.
+    auto padding = std::string(random_.chance(0.05) ? 2000 : 0, 'x');
+    cluster_.set_tags(host, {{"k", std::to_string(random_.below(1000)) + padding}});
+  }
+}
+
+void mischief::meddle() {
+  meddler_.change_plan();
+  if (random_.chance(0.05))
+    meddler_.doom_a_coordinator();
+}
+
+} // namespace rapid::sim

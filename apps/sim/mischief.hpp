@@ -1,0 +1,61 @@
+#pragma once
+
+#include "apps/sim/meddler.hpp"
+#include "apps/sim/simulated_cluster.hpp"
+
+namespace rapid::sim {
+
+/// Starts a cluster, and does to it whatever the seed chooses.
+class mischief {
+public:
+  mischief(simulated_cluster& cluster, std::size_t size);
+
+  /// Makes trouble for that long, and then ends all of it but the crashes.
+  void rage(duration span);
+
+private:
+  using deed = void (mischief::*)();
+
+  void rage_on_minority(duration span);
+  void rage_on_all(duration span);
+  void rage_on_consensus(duration span);
+
+  /// Does a few of the deeds again and again. Runs that leave kinds out reach more states.
+  void repeat(std::vector<deed> deeds, duration span, duration mean_gap);
+
+  void start(std::size_t host);
+  void publish_seeds();
+
+  /// Running hosts that faults may touch.
+  host_list some_victims();
+  host_list some_of(host_list group, std::size_t most);
+  duration some_time();
+  void impair(link_fault fault);
+
+  void crash();
+  void restart();
+  void pause();
+  void slow_down();
+  void isolate();
+  void lose_packets();
+  void garble_links();
+  void refuse_ports();
+  void blackhole();
+  void split();
+  void join();
+  void leave();
+  void change_tags();
+  void meddle();
+
+  simulated_cluster& cluster_;
+  detail::random_source& random_;
+  meddler meddler_;
+  host_list all_;
+  host_list victims_;
+  std::size_t next_host_;
+  /// Only the victims' own machines and links are at fault, and nobody else may be removed.
+  bool contained_ = false;
+  bool has_blackhole_ = false;
+};
+
+} // namespace rapid::sim

@@ -1,0 +1,153 @@
+#include "apps/sim/scenario.hpp"
+
+#include "apps/sim/simulated_cluster.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace rapid::sim {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::size_t max_nodes = 20000;
+constexpr auto time_limit = 180s;
+
+struct stage {
+  simulated_cluster& cluster;
+  host_list all;
+  host_list faulty;
+};
+
+void flip_flop(simulated_cluster& cluster, const link_fault& deaf) {
+  auto id = cluster.network.add(deaf);
+  cluster.time.after(20s, [&cluster, id] { cluster.network.remove(id); });
+  cluster.time.after(40s, [&cluster, deaf] { flip_flop(cluster, deaf); });
+}
+
+/// The pair is a member and one of its observers, or the fault would touch no probe.
+void blackhole(const stage& on) {
+  std::optional<std::size_t> subject;
+  auto observer = on.faulty.front();
+  on.cluster.network.set_tap([&](const address& from, const address& to, const std::string&) {
+    subject = host_of(from) == observer ? host_of(to) : subject;
+    return true;
+  });
+  on.cluster.time.run_until([&] { return subject.has_value(); }, 5s);
+  on.cluster.network.set_tap(nullptr);
+  on.cluster.split({observer}, {subject.value()});
+}
+
+struct fault_kind {
+  std::string name;
+  void (*start)(const stage&);
+  /// How long a further view change is waited for.
+  duration aftermath;
+  bool removes = true;
+};
+
+const std::vector<fault_kind>& fault_kinds() {
+  static const std::vector<fault_kind> kinds{
+      {"crash", [](const stage& on) { on.cluster.crash(on.faulty); }, 12s},
+      {"silence", [](const stage& on) { on.cluster.split(on.faulty, on.all); }, 12s},
+      {"flip-flop",
+       [](const stage& on) {
+         flip_flop(on.cluster, {.applies = links(on.all, on.faulty), .loss = 1});
+       },
+       50s},
+      {"loss",
+       [](const stage& on) {
+         on.cluster.network.add({.applies = links(on.faulty, on.all), .loss = 0.8});
+       },
+       20s},
+      {"blackhole", blackhole, 60s, false},
+      {"partition",
+       [](const stage& on) { on.cluster.split(on.faulty, without(on.all, on.faulty)); }, 20s},
+  };
+  return kinds;
+}
+
+void check_numbers(const scenario& plan) {
+  if (plan.nodes < 1 || plan.nodes > max_nodes)
+    throw std::invalid_argument("--nodes must be between 1 and " + std::to_string(max_nodes));
+  if (plan.name == "bootstrap" && plan.faulty > 0)
+    throw std::invalid_argument("bootstrap has no faulty members; leave --faulty out");
+  if (plan.name == "blackhole" && (plan.nodes < 3 || plan.faulty != 1))
+    throw std::invalid_argument("blackhole cuts one link, among at least 3 nodes");
+  if (plan.name != "bootstrap" && (plan.faulty < 1 || 2 * plan.faulty > plan.nodes))
+    throw std::invalid_argument("--faulty must be between 1 and half of --nodes, or no quorum is "
+                                "left");
+}
+
+/// Runs on from a fault or a start, and measures until `healthy` have their final view.
+scenario_result measure(simulated_cluster& cluster, const host_list& healthy, duration aftermath) {
+  auto start = cluster.time.now();
+  auto epoch = std::max<std::uint64_t>(1, cluster[healthy.front()].view.epoch());
+  auto bytes = cluster.total(counter::bytes_sent);
+  scenario_result result;
+  auto unharmed = cluster.converged(healthy);
+  if (!unharmed)
+    cluster.converge(healthy, time_limit);
+  auto bytes_at_end = cluster.total(counter::bytes_sent);
+  cluster.time.run_for(aftermath);
+  if (unharmed)
+    bytes_at_end = cluster.total(counter::bytes_sent);
+  result.converged = cluster.converged(healthy);
+  if (!result.converged)
+    cluster.check.report("liveness", "the healthy members are not in one view of themselves");
+  auto last = start;
+  for (auto host : healthy)
+    last = std::max(last, cluster[host].view_at);
+  result.agreed = cluster.check.holds("agreement");
+  result.views = cluster[healthy.front()].view.epoch() - epoch;
+  result.wrongly_removed = cluster.check.wrongly_removed();
+  result.seconds = std::chrono::duration<double>{last - start}.count();
+  result.bytes_per_node = (bytes_at_end - bytes) / cluster.runs().size();
+  result.trace_hash = cluster.network.trace_hash();
+  result.violations = cluster.check.violations();
+  return result;
+}
+
+} // namespace
+
+std::vector<std::string> scenario_names() {
+  std::vector<std::string> names{"bootstrap"};
+  for (const auto& kind : fault_kinds())
+    names.push_back(kind.name);
+  return names;
+}
+
+std::size_t default_faulty(const std::string& name, std::size_t nodes) {
+  if (name == "bootstrap")
+    return 0;
+  return name == "blackhole" ? 1 : std::clamp<std::size_t>(nodes / 10, 1, 10);
+}
+
+scenario_result run_scenario(const scenario& plan) {
+  auto kind = std::ranges::find(fault_kinds(), plan.name, &fault_kind::name);
+  if (kind == fault_kinds().end() && plan.name != "bootstrap")
+    throw std::invalid_argument("there is no scenario '" + plan.name + "'; see --help");
+  check_numbers(plan);
+  simulated_cluster cluster{plan.seed};
+  cluster.verbose = plan.verbose;
+  cluster.defaults.rejoin = false; // As in the paper, whose faulty members stay out.
+  auto all = hosts(0, plan.nodes);
+  cluster.launch(plan.nodes);
+  cluster.protect(all);
+  if (kind == fault_kinds().end())
+    return measure(cluster, all, 3s);
+  if (!cluster.converge(all, time_limit))
+    return measure(cluster, all, 0s);
+  cluster.time.run_for(2s + cluster.time.random().within(1s));
+
+  // Of an even split, the side with the oldest goes on.
+  auto faulty = hosts(2 * plan.faulty == plan.nodes ? 1 : 0, plan.nodes);
+  cluster.time.random().shuffle(faulty);
+  faulty.resize(plan.faulty);
+  if (kind->removes)
+    cluster.protect(faulty, false);
+  kind->start({cluster, all, faulty});
+  return measure(cluster, kind->removes ? without(all, faulty) : all, kind->aftermath);
+}
+
+} // namespace rapid::sim

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "actors/runtime/counters.hpp"
+#include "actors/runtime/settings.hpp"
+#include "actors/simulation/simulated_process.hpp"
+#include "apps/sim/checker.hpp"
+#include "rapid/membership.hpp"
+#include "topology/configuration_pool.hpp"
+
+namespace rapid::sim {
+
+using detail::counter;
+using detail::duration;
+using detail::instant;
+using detail::link_fault;
+
+using host_list = std::vector<std::size_t>;
+
+/// The numbers from `first` up to but without `last`.
+host_list hosts(std::size_t first, std::size_t last);
+
+host_list without(host_list all, const host_list& some);
+
+/// Simulated hosts have addresses on paper only: no packet leaves the process.
+address address_of(std::size_t host);
+std::size_t host_of(const address& where);
+
+/// Selects the links from any of `from` to any of `to`.
+std::function<bool(const address&, const address&)> links(const host_list& from,
+                                                          const host_list& to);
+
+/// One run of a member, and what a subscriber in it has received.
+struct node {
+  std::size_t host = 0;
+  checker::process serial = 0;
+  std::shared_ptr<detail::simulated_process> process{};
+  std::shared_ptr<detail::counters> count{};
+  std::optional<membership> member{};
+  rapid::status status{};
+  rapid::view view{};
+  std::vector<removed_member> last_removed{};
+  std::size_t views = 0;
+  instant view_at{};
+  bool leaving = false;
+
+  bool is_running() const { return process->is_running(); }
+};
+
+/// Production members on numbered hosts of a simulated network, with a checker on all they publish.
+class simulated_cluster {
+public:
+  explicit simulated_cluster(std::uint64_t seed) : time(seed) {}
+  simulated_cluster(const simulated_cluster&) = delete;
+  simulated_cluster& operator=(const simulated_cluster&) = delete;
+  ~simulated_cluster();
+
+  node& start(std::size_t host, const host_list& seeds);
+  node& start_with(std::size_t host, detail::settings options, double clock_rate = 1);
+
+  /// The process dies, and its host refuses packets.
+  void crash(const host_list& group);
+  void leave(const host_list& group);
+  void set_tags(std::size_t host, tag_map tags);
+
+  /// Drops all packets between the two groups, both ways, until the network heals.
+  void split(const host_list& one, const host_list& other);
+
+  /// From now on, removing any of these breaks the stability invariant.
+  void protect(const host_list& group, bool on = true);
+
+  /// Starts host 0, then the others at once.
+  void launch(std::size_t size);
+
+  /// With `verbose`, writes a line among the members' logs.
+  void note(const std::string& what, const host_list& group = {}) const;
+
+  /// Whether all of `group` are members of one view that has them and nobody else.
+  bool converged(const host_list& group) const;
+  bool converge(const host_list& group, duration limit = std::chrono::seconds{60});
+
+  /// The latest run on that host.
+  node& operator[](std::size_t host) const { return *latest_.at(host); }
+
+  /// The hosts whose latest run has not ended.
+  host_list running() const;
+
+  const std::deque<node>& runs() const noexcept { return runs_; }
+
+  /// The sum over all runs.
+  std::uint64_t total(counter which) const;
+
+  detail::timeline time;
+  detail::simulated_network network{time};
+  checker check;
+
+  /// What `start` starts from.
+  detail::settings defaults;
+
+  /// Off, each member computes its own configurations, which is closer to life but needs memory.
+  bool share_configurations = true;
+
+  /// Writes every member's log to standard error, with the simulated time.
+  bool verbose = false;
+
+private:
+  void listen_to(node& run);
+
+  std::shared_ptr<detail::configuration_pool> pool_ =
+      std::make_shared<detail::configuration_pool>();
+  std::deque<node> runs_;
+  std::map<std::size_t, node*> latest_;
+};
+
+} // namespace rapid::sim

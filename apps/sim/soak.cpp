@@ -1,0 +1,54 @@
+#include "apps/sim/soak.hpp"
+
+#include "apps/sim/liveness.hpp"
+#include "apps/sim/mischief.hpp"
+
+namespace rapid::sim {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Most clusters are small: that is where the bugs are, and runs are quick.
+std::size_t choose_size(detail::random_source& random) {
+  auto lot = random.below(200);
+  if (lot < 130)
+    return random.between(1, 8);
+  if (lot < 188)
+    return random.between(9, 19);
+  return lot < 199 ? random.between(20, 60) : random.between(61, 200);
+}
+
+void run(simulated_cluster& cluster) {
+  auto& random = cluster.time.random();
+  auto size = choose_size(random);
+  cluster.share_configurations = size >= 20;
+  cluster.defaults.history_length = random.pick(std::vector<std::size_t>{1, 2, 64});
+  mischief trouble{cluster, size};
+  if (!cluster.converge(hosts(0, size)))
+    return cluster.check.report("liveness", "the cluster did not form");
+  cluster.time.run_for(random.within(3s));
+  trouble.rage(5s + random.within(size > 60 ? 20s : 40s));
+  demand_progress(cluster);
+}
+
+} // namespace
+
+soak_result soak(std::uint64_t seed, bool verbose) {
+  simulated_cluster cluster{seed};
+  cluster.verbose = verbose;
+  run(cluster);
+  if (cluster.total(counter::actors_died) > 0)
+    cluster.check.report("liveness", "an actor of the protocol died");
+  if (cluster.total(counter::dropped_malformed) + cluster.total(counter::dropped_senseless) > 0)
+    cluster.check.report("validity", "a member sent a packet that made no sense to another");
+  return {cluster.check.violations(),
+          {{"fallback", cluster.total(counter::fallback_decisions)},
+           {"reinforcement", cluster.total(counter::reinforcements)},
+           {"deadline", cluster.total(counter::deadline_promotions)},
+           {"snapshot", cluster.total(counter::snapshot_catch_ups)},
+           {"withdrawal", cluster.total(counter::alerts_withdrawn)},
+           {"eviction", cluster.total(counter::evictions)}},
+          cluster.network.trace_hash()};
+}
+
+} // namespace rapid::sim
