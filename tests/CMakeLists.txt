@@ -1,0 +1,37 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+
+# Makes one binary of the files. Each `NAME_test.cpp` holds the suite NAME_test, which is one test
+# for ctest. Few binaries keep the link time down.
+function(rapid_test_binary target label)
+  add_executable(${target} main.cpp ${ARGN})
+  rapid_internal(${target})
+  target_link_libraries(${target} PRIVATE Boost::unit_test_framework)
+  target_compile_definitions(${target} PRIVATE BOOST_TEST_DYN_LINK)
+  foreach(file ${ARGN})
+    if(file MATCHES "^(.*)/(.*)_test.cpp$")
+      set(name "${CMAKE_MATCH_1}/${CMAKE_MATCH_2}")
+      add_test(NAME ${name} COMMAND ${target} --run_test=${CMAKE_MATCH_2}_test --log_level=message)
+      set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 1500)
+      if(label STREQUAL "sockets")
+        # Real processes keep real time, so they get the machine to themselves.
+        set_tests_properties(${name} PROPERTIES RUN_SERIAL ON)
+      endif()
+    endif()
+  endforeach()
+endfunction()
+
+rapid_test_binary(simulated_tests simulated
+  topology/address_test.cpp topology/configuration_test.cpp topology/rings_test.cpp
+  consensus/cut_test.cpp consensus/edge_test.cpp consensus/paxos_test.cpp consensus/votes_test.cpp
+  messages/codec_test.cpp
+  actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
+  actors/joining_test.cpp)
+target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster)
+
+rapid_test_binary(socket_tests sockets
+  processes/network_namespace.cpp processes/agent_test.cpp processes/cluster_test.cpp
+  processes/library_test.cpp)
+target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_local_cluster spdlog::spdlog)
+target_compile_definitions(socket_tests PRIVATE
+  RAPID_BIN_DIR="$<TARGET_FILE_DIR:rapid_command>" RAPID_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+add_dependencies(socket_tests rapid_command watch_views join_with_callback)

@@ -1,0 +1,96 @@
+#include "tests/actors/cluster_fixture.hpp"
+
+using namespace rapid;
+using namespace rapid::test;
+
+namespace {
+
+/// Two halves of ten members see different wishes, and vote for different changes.
+void provoke_conflict(cluster_fixture& c) {
+  c.form(10);
+  c.filter<wire::alerts>([](auto from, auto to, const auto&) { return (from < 5) == (to < 5); });
+  for (auto host : hosts(0, 10))
+    c.set_tags(host, {{"k", "v"}});
+  c.time.run_for(90ms);
+}
+
+bool all_tagged(const view& latest) {
+  return std::ranges::all_of(latest.members(),
+                             [](const member& who) { return who.tags().contains("k"); });
+}
+
+/// Crashes the sender of the first `Body`, once it has reached `reached` members.
+template <class Body>
+void coordinator_dies_at(std::size_t reached) {
+  for_seeds(5, [reached](cluster_fixture& c) {
+    provoke_conflict(c);
+    std::optional<std::size_t> victim;
+    std::size_t passed = 0;
+    c.filter<Body>([&](std::size_t from, auto, const auto&) {
+      if (!victim) {
+        victim = from;
+        c.time.after(0s, [&c, from] { c.crash({from}); });
+      }
+      return from != victim || passed++ < reached;
+    });
+    BOOST_REQUIRE(c.time.run_until([&] { return c.running().size() == 9; }, 10s));
+    BOOST_TEST(c.changes_until(c.running()) >= 1U);
+    BOOST_TEST(all_tagged(c[c.running().front()].view));
+    BOOST_TEST(c.total(counter::fallback_decisions) >= 1U);
+    c.network.set_tap(nullptr);
+  });
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(fallback_test)
+
+BOOST_AUTO_TEST_CASE(when_too_many_crash_for_a_fast_quorum_the_fallback_decides) {
+  for (std::size_t crashed : {16, 24}) {
+    for_seeds(10, [crashed](cluster_fixture& c) {
+      c.form(50);
+      auto all = hosts(0, 50);
+      c.time.random().shuffle(all);
+      all.resize(crashed);
+      c.crash(all);
+      BOOST_TEST(c.changes_until(c.running()) <= 3U);
+      BOOST_TEST(c.total(counter::fallback_decisions) >= 1U);
+    });
+  }
+}
+
+BOOST_AUTO_TEST_CASE(conflicting_proposals_end_in_one_decision) {
+  for_seeds(10, [](cluster_fixture& c) {
+    provoke_conflict(c);
+    auto before = c.epoch();
+    auto fast = c.total(counter::fast_decisions);
+    BOOST_REQUIRE(c.time.run_until([&] { return c.epoch() > before; }, 5s, 1ms));
+    BOOST_TEST(c.total(counter::fast_decisions) == fast);
+    BOOST_TEST(c.total(counter::fallback_decisions) == 1U);
+    c.network.set_tap(nullptr);
+    c.time.run_for(10s);
+    BOOST_TEST(c.converged(hosts(0, 10)));
+    BOOST_TEST(all_tagged(c[0].view));
+  });
+}
+
+BOOST_AUTO_TEST_CASE(the_coordinator_may_die_at_any_step) {
+  for (std::size_t reached : {0, 3, 9}) {
+    coordinator_dies_at<detail::prepare>(reached);
+    coordinator_dies_at<detail::accept>(reached);
+  }
+  coordinator_dies_at<wire::decisions>(0);
+}
+
+BOOST_FIXTURE_TEST_CASE(with_a_majority_dead_nothing_is_published, cluster_fixture) {
+  form(9);
+  auto before = epoch();
+  crash(hosts(4, 9));
+  time.run_for(60s);
+  for (auto host : hosts(0, 4)) {
+    BOOST_TEST(epoch(host) == before);
+    BOOST_CHECK(at(host).status.state == member_state::no_quorum);
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <map>
+
+#include "messages/wire.hpp"
+
+namespace rapid::test {
+
+inline address fixed_address(std::uint8_t last) {
+  return {std::array<std::uint8_t, 4>{127, 0, 0, last}, 7946};
+}
+
+inline detail::wire::header sample_header() {
+  return {fixed_address(1), 0x1122334455667788, detail::epoch{7}};
+}
+
+/// One body of each kind, with every field set.
+inline std::map<std::string, detail::wire::body> sample_bodies() {
+  using namespace detail;
+  const address v6{std::array<std::uint8_t, 16>{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1},
+                   80};
+  const member plain{{1, 2}, fixed_address(2)};
+  const member rich{{3, 4}, v6, "b", {{"k", "v"}}};
+  auto step = make_change(
+      {plain}, {{{5, 6}, removal_reason::failed}, {{7, 8}, removal_reason::left}}, {rich});
+  const wire::probe probe{11, 12, wire::probe_purpose::roll_call, {13, 14}};
+  return {
+      {"probe", probe},
+      {"ack", wire::ack{probe, true}},
+      {"alerts", wire::alerts{{{3, {}, {1, 0, 2}, true, 4, {{"k", "v"}}}, {no_index, rich, {1}}}}},
+      {"votes", wire::votes{{{{9, 10}, 1024, {1, 255}}}}},
+      {"decisions", wire::decisions{{{{9, 10}, step}}}},
+      {"fetch", wire::fetch{{1, 2}}},
+      {"snapshot",
+       wire::snapshot{
+           {{sample_header().lineage, 2}, epoch{7}, {3, 4}, {5, 6}, {}, {plain, rich}, 1}}},
+      {"evicted", wire::evicted{{1, 2}}},
+      {"join_request", wire::join_request{"default", {}, rich}},
+      {"join_reply",
+       wire::join_reply{{1, 2}, wire::join_outcome::other_marks, epoch{6}, {v6}, {5, 4, 2}}},
+      {"prepare", prepare{{2, 3}, {9, 10}}},
+      {"promise", promise{{2, 3}, 4, {1, 5}, {9, 10}, step, 15}},
+      {"accept", detail::accept{{2, 3}, step}},
+      {"accepted", accepted{{2, 3}, 4}},
+      {"outbid", outbid{{2, 3}}},
+  };
+}
+
+} // namespace rapid::test
