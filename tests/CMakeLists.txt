@@ -25,13 +25,21 @@ rapid_test_binary(simulated_tests simulated
   consensus/cut_test.cpp consensus/edge_test.cpp consensus/paxos_test.cpp consensus/votes_test.cpp
   messages/codec_test.cpp
   actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
-  actors/joining_test.cpp)
+  actors/joining_test.cpp actors/stability_test.cpp
+  apps/named_cases_test.cpp apps/soak_test.cpp)
 target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster)
 
 rapid_test_binary(socket_tests sockets
   processes/network_namespace.cpp processes/agent_test.cpp processes/cluster_test.cpp
-  processes/library_test.cpp)
+  processes/library_test.cpp processes/busy_application_test.cpp)
 target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_local_cluster spdlog::spdlog)
 target_compile_definitions(socket_tests PRIVATE
   RAPID_BIN_DIR="$<TARGET_FILE_DIR:rapid_command>" RAPID_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_dependencies(socket_tests rapid_command watch_views join_with_callback)
+
+add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
+add_test(NAME model COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/model/check")
+
+if(RAPID_SANITIZE MATCHES "fuzzer")
+  add_subdirectory(fuzz)
+endif()

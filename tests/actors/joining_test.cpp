@@ -2,6 +2,7 @@
 
 using namespace rapid;
 using namespace rapid::test;
+using detail::rings;
 
 BOOST_AUTO_TEST_SUITE(joining_test)
 
@@ -86,7 +87,12 @@ BOOST_FIXTURE_TEST_CASE(a_joiner_that_dies_half_way_expires_and_holds_nobody_up,
   crash({10});
   start(11, {0});
   BOOST_TEST(changes_until(running(), 3s) == 1U);
-  BOOST_TEST(total(counter::joiners_expired) == 5U);
+  // Of eleven members, one is no longer the dead joiner's observer, and just lets it go.
+  auto observers =
+      rings{at(0).view.members(), 10}.observers(at(0).view.members(), at(10).status.id);
+  auto vouching = std::ranges::count_if(
+      observers, [&](auto i) { return host_of(at(0).view.members()[i].address()) < 5; });
+  BOOST_TEST(total(counter::joiners_expired) == static_cast<std::uint64_t>(vouching));
 }
 
 BOOST_FIXTURE_TEST_CASE(after_the_seed_leaves_joins_go_on_through_any_member, cluster_fixture) {
