@@ -3,6 +3,7 @@ project(rapid VERSION 0.1.0 LANGUAGES CXX)
 
 option(RAPID_BUILD_APPS "Build the rapid command, the simulator and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(RAPID_WERROR "Treat warnings as errors" OFF)
+set(RAPID_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(compiler)

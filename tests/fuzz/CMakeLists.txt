@@ -1,0 +1,7 @@
+foreach(target decoder member)
+  add_executable(fuzz_${target} ${target}.cpp)
+  rapid_internal(fuzz_${target})
+  target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)
+endforeach()
+target_link_libraries(fuzz_decoder PRIVATE rapid_messages)
+target_link_libraries(fuzz_member PRIVATE rapid_sim_cluster)

@@ -1,0 +1,123 @@
+#pragma once
+
+#include <fuzzer/FuzzedDataProvider.h>
+
+#include "apps/sim/simulated_cluster.hpp"
+#include "messages/wire.hpp"
+
+namespace rapid::test {
+
+using namespace detail;
+
+/// Builds packets from a fuzzer's bytes. Ids, epochs and addresses are mostly the cluster's own, or
+/// nothing would get past the first check.
+class nonsense {
+public:
+  nonsense(FuzzedDataProvider& input, const sim::simulated_cluster& cluster)
+      : input_(input), cluster_(cluster), view_(cluster[0].view) {}
+
+  wire::header header() {
+    auto at = view_.epoch() + input_.PickValueInArray({0, 0, 0, 1, 1, 2, -1, 1000});
+    return {where(),
+            input_.PickValueInArray({view_.lineage().high, view_.lineage().high, 0UL, 7UL}),
+            epoch{at}};
+  }
+
+  wire::body body(const wire::header& head) {
+    switch (below(std::variant_size_v<wire::body>)) {
+      case 0:
+        return probe();
+      case 1:
+        return wire::ack{probe(), input_.ConsumeBool()};
+      case 2:
+        return wire::alerts{several(&nonsense::some_alert)};
+      case 3:
+        return wire::votes{several(&nonsense::bitmap)};
+      case 4:
+        return wire::decisions{several(&nonsense::some_decision)};
+      case 5:
+        return wire::fetch{id()};
+      case 6:
+        return wire::snapshot{{{head.lineage, view_.lineage().low},
+                               head.at,
+                               {1, number()},
+                               view_.id(),
+                               some_marks(),
+                               several(&nonsense::who),
+                               number()}};
+      case 7:
+        return wire::evicted{id()};
+      case 8:
+        return wire::join_request{"default", some_marks(), who()};
+      case 9:
+        return wire::join_reply{id(), static_cast<wire::join_outcome>(below(12)), epoch{number()},
+                                several(&nonsense::where), some_marks()};
+      case 10:
+        return prepare{some_ballot(), step()->digest()};
+      case 11:
+        return promise{some_ballot(), number(), some_ballot(), step()->digest(), step(), number()};
+      case 12:
+        return accept{some_ballot(), step()};
+      case 13:
+        return accepted{some_ballot(), number()};
+      default:
+        return outbid{some_ballot()};
+    }
+  }
+
+private:
+  std::uint32_t below(std::size_t bound) {
+    return input_.ConsumeIntegralInRange<std::uint32_t>(0, static_cast<std::uint32_t>(bound - 1));
+  }
+
+  std::uint32_t number() {
+    return input_.PickValueInArray({0U, 1U, 1U, 2U, 3U, 4U, 1024U, 1U << 30U, ~0U - 1, ~0U});
+  }
+
+  template <class Item>
+  std::vector<Item> several(Item (nonsense::*make)()) {
+    std::vector<Item> list;
+    for (auto count = below(5); count > 0; --count)
+      list.push_back((this->*make)());
+    return list;
+  }
+
+  address where() { return sim::address_of(below(7)); }
+
+  member_id id() {
+    auto which = below(cluster_.runs().size() + 2);
+    return which < cluster_.runs().size() ? cluster_.runs()[which].status.id : member_id{1, which};
+  }
+
+  tag_map tags() { return input_.ConsumeBool() ? tag_map{{"k", "v"}} : tag_map{}; }
+  member who() { return {id(), where(), "", tags()}; }
+  marks some_marks() { return below(4) == 3 ? marks{1, 1, 1} : marks{}; }
+  ballot some_ballot() { return {number(), number()}; }
+  removal gone() { return {id(), static_cast<removal_reason>(below(2))}; }
+  decision some_decision() { return {view_.id(), step()}; }
+
+  wire::probe probe() {
+    return {wire::abbreviate(id()), number(), wire::probe_purpose{below(5)}, {number(), number()}};
+  }
+
+  alert some_alert() {
+    auto joiner = input_.ConsumeBool() ? std::optional{who()} : std::nullopt;
+    return {number(), joiner, several(&nonsense::number), input_.ConsumeBool(), number(), tags()};
+  }
+
+  vote_bitmap bitmap() {
+    return {step()->digest(), number(), input_.ConsumeBytes<std::uint8_t>(below(3))};
+  }
+
+  change_ptr step() {
+    auto joins = several(&nonsense::who);
+    auto removals = several(&nonsense::gone);
+    return make_change(joins, removals, several(&nonsense::who));
+  }
+
+  FuzzedDataProvider& input_;
+  const sim::simulated_cluster& cluster_;
+  view view_;
+};
+
+} // namespace rapid::test
