@@ -100,6 +100,11 @@ alert_table::outcome alert_table::report(const member& subject, bool raised) {
   return merge(next);
 }
 
+alert_table::outcome alert_table::renew(const member& subject) {
+  report(subject, false);
+  return report(subject, true);
+}
+
 alert_table::outcome alert_table::request_leave() {
   auto next = draft((*config_)[me_]);
   next.leaving = true;

@@ -26,6 +26,9 @@ public:
   /// Raises or withdraws this member's own report. Senseless unless it observes `subject`.
   outcome report(const member& subject, bool raised);
 
+  /// Raises this member's standing report anew, to show that its author lives.
+  outcome renew(const member& subject);
+
   outcome request_leave();
   outcome request_tags(const tag_map& tags);
 

@@ -9,21 +9,40 @@ cut_detection::cut_detection(configuration_ptr config, timing times)
 
 bool cut_detection::record(const alert& latest, instant now) {
   last_news_ = now;
-  auto first = false;
-  if (!latest.joiner) {
-    const auto& id = subject_of(latest, *config_).id();
-    const auto* before = tally_.find(id);
-    for (std::size_t slot = 0; slot < latest.sequences.size(); ++slot)
-      if (!latest.stands(slot)
-          && latest.sequences[slot] > (before != nullptr ? before->sequences[slot] : 0))
-        last_withdrawal_ = now;
-    if (latest.reports() == 0)
-      first_reported_.erase(id);
-    else
-      first = first_reported_.emplace(id, now).second;
+  if (latest.joiner) {
+    tally_.record(latest);
+    return false;
   }
-  tally_.record(latest);
-  return first;
+  auto& heard = heard_[latest.subject];
+  heard.latest.sequences.resize(latest.sequences.size());
+  heard.changed_at.resize(latest.sequences.size());
+  for (std::size_t slot = 0; slot < latest.sequences.size(); ++slot) {
+    if (latest.sequences[slot] == heard.latest.sequences[slot])
+      continue;
+    heard.changed_at[slot] = now;
+    if (!latest.stands(slot))
+      last_withdrawal_ = now;
+  }
+  heard.latest = latest;
+  count_living(heard, now);
+  const auto& id = (*config_)[latest.subject].id();
+  if (latest.reports() > 0)
+    return first_reported_.try_emplace(id, now).second;
+  first_reported_.erase(id);
+  return false;
+}
+
+void cut_detection::count_living(const heard_alert& heard, instant now) {
+  auto living = heard.latest;
+  for (std::size_t slot = 0; slot < living.sequences.size(); ++slot) {
+    if (!living.stands(slot))
+      continue;
+    if (auto lapse = heard.changed_at[slot] + times_.report_life(); lapse <= now)
+      living.sequences[slot] = 0;
+    else
+      next_lapse_ = std::min(next_lapse_, lapse);
+  }
+  tally_.record(living);
 }
 
 bool cut_detection::reached(instant when, instant now, finding& result) {
@@ -96,6 +115,13 @@ proposal cut_detection::propose(const cut& tally, instant failing_by) const {
 
 cut_detection::finding cut_detection::review(instant now) {
   finding result;
+  if (next_lapse_ <= now) {
+    next_lapse_ = instant::max();
+    for (const auto& entry : heard_)
+      count_living(entry.second, now);
+  }
+  if (next_lapse_ != instant::max())
+    result.review_at = next_lapse_;
   auto tally = tally_.assess();
   auto unstable = track(tally.failing, true, failing_, now, result);
   // An unstable joiner holds nobody up: it can come with the next change.

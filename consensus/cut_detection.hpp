@@ -39,6 +39,12 @@ private:
     std::optional<instant> stable_since;
     bool rechecked = false;
   };
+  /// An alert about a member as it was received, and when each of its reports last changed.
+  struct heard_alert {
+    alert latest;
+    std::vector<instant> changed_at;
+  };
+
   using subject_times = std::map<member_id, standing_of_subject>;
 
   /// Whether `when` has come. If not, the next review is no later.
@@ -47,6 +53,9 @@ private:
   /// Carries the candidates' times over, and returns how many are still unstable.
   std::size_t track(const std::vector<candidate>& candidates, bool members, subject_times& times,
                     instant now, finding& result) const;
+  /// Gives the tally the alert without the reports that have lapsed.
+  void count_living(const heard_alert& heard, instant now);
+
   instant quiet_at(const cut& tally) const;
   proposal propose(const cut& tally, instant failing_by) const;
 
@@ -55,6 +64,8 @@ private:
   cut_tally tally_;
   subject_times failing_;
   subject_times joining_;
+  std::map<member_index, heard_alert> heard_;
+  instant next_lapse_ = instant::max();
   std::map<member_id, instant> first_reported_;
   instant last_news_{};
   std::optional<instant> last_withdrawal_;

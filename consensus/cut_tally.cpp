@@ -13,11 +13,6 @@ void cut_tally::record(const alert& latest) {
   at->second.latest = latest;
 }
 
-const alert* cut_tally::find(const member_id& subject) const {
-  auto at = entries_.find(subject);
-  return at == entries_.end() ? nullptr : &at->second.latest;
-}
-
 marks cut_tally::marks_of(const entry& subject) const {
   return config_->marks().scaled_to(subject.observers.size());
 }

@@ -38,8 +38,6 @@ public:
   /// Replaces the subject's alert with a later one, which an `alert_table` has checked.
   void record(const alert& latest);
 
-  const alert* find(const member_id& subject) const;
-
   cut assess() const;
 
 private:

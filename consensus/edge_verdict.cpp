@@ -11,14 +11,23 @@ void edge_verdict::record(probe_outcome outcome) {
   misses_ = (misses_ << 1U | (outcome == probe_outcome::first_try ? 0U : 1U)) & mask;
   if (outcome != probe_outcome::failed) {
     count_answer(outcome == probe_outcome::first_try);
+    // On a long link no answer is ever prompt.
+    passes_in_a_row_ = std::min(passes_in_a_row_ + 1, window);
+    if (faulty_ && passes_in_a_row_ == window)
+      clear();
     return;
   }
   answering_ = false;
-  answers_in_a_row_ = 0;
+  answers_in_a_row_ = passes_in_a_row_ = 0;
   failures_in_a_row_ = std::min(failures_in_a_row_ + 1, failures_for_dead);
   if (std::popcount(failures_) >= failures_for_faulty)
     faulty_ = true;
-  else if (reinforcing_ && !faulty_)
+  reinforce(reinforcing_);
+}
+
+void edge_verdict::reinforce(bool on) {
+  reinforcing_ = on;
+  if (on && !faulty_ && failures_in_a_row_ > 0)
     faulty_ = reinforced_ = true;
 }
 
@@ -32,7 +41,7 @@ void edge_verdict::record_extra(bool answered_promptly) {
 void edge_verdict::record_crash() {
   faulty_ = crashed_ = true;
   answering_ = false;
-  answers_in_a_row_ = 0;
+  answers_in_a_row_ = passes_in_a_row_ = 0;
 }
 
 void edge_verdict::count_answer(bool prompt) {
@@ -40,17 +49,21 @@ void edge_verdict::count_answer(bool prompt) {
   crashed_ = false;
   failures_in_a_row_ = 0;
   answers_in_a_row_ = prompt ? std::min(answers_in_a_row_ + 1, answers_for_healthy) : 0;
-  if (faulty_ && answers_in_a_row_ == answers_for_healthy) {
-    faulty_ = reinforced_ = false;
-    failures_ = misses_ = 0;
-  }
+  if (faulty_ && answers_in_a_row_ == answers_for_healthy)
+    clear();
+}
+
+void edge_verdict::clear() {
+  faulty_ = reinforced_ = false;
+  failures_ = misses_ = 0;
 }
 
 edge_health edge_verdict::health() const noexcept {
   return {.faulty = faulty_,
           .dead = crashed_ || failures_in_a_row_ == failures_for_dead,
           .shaky = faulty_ || std::popcount(misses_) >= misses_for_shaky,
-          .answering = answering_};
+          .answering = answering_,
+          .silent = crashed_ || failures_in_a_row_ > 0};
 }
 
 } // namespace rapid::detail

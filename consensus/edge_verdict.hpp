@@ -16,6 +16,8 @@ struct edge_health {
   bool shaky = false;
   /// The latest probe was answered.
   bool answering = false;
+  /// The latest probe failed. On a new edge, neither holds.
+  bool silent = false;
 
   bool operator==(const edge_health&) const = default;
 };
@@ -40,7 +42,7 @@ public:
   void record_crash();
 
   /// While enough others report the subject, one failed probe is enough.
-  void reinforce(bool on) { reinforcing_ = on; }
+  void reinforce(bool on);
 
   /// Whether the edge is faulty only through reinforcement.
   bool reinforced() const noexcept { return reinforced_; }
@@ -49,11 +51,13 @@ public:
 
 private:
   void count_answer(bool prompt);
+  void clear();
 
   std::uint32_t failures_ = 0; // One bit a probe, the latest lowest.
   std::uint32_t misses_ = 0;   // Likewise, for probes whose first try got no answer.
   int failures_in_a_row_ = 0;
-  int answers_in_a_row_ = 0;
+  int answers_in_a_row_ = 0; // Prompt ones.
+  int passes_in_a_row_ = 0;  // Regular probes that were answered, however late.
   bool answering_ = false;
   bool faulty_ = false;
   bool crashed_ = false;

@@ -6,6 +6,7 @@ namespace rapid::detail {
 
 void observer_judgement::set_subjects(const std::vector<member_id>& subjects, bool alone_a_quorum) {
   alone_a_quorum_ = alone_a_quorum;
+  quorum_ = quorum::unknown;
   std::map<member_id, edge_health> edges;
   for (const auto& id : subjects)
     edges[id] = edges_[id];
@@ -19,22 +20,36 @@ bool observer_judgement::record(const member_id& subject, edge_health health) {
     return false;
   auto recovered = health.answering && deaf() && count(&edge_health::shaky) > 0;
   if (recovered)
-    for (auto& entry : edges_)
-      entry.second = {};
-  else
-    edge->second = health;
+    forget();
+  edge->second = recovered ? edge_health{.answering = true} : health;
   return recovered;
+}
+
+bool observer_judgement::record_roll_call(bool quorum_answered) {
+  auto recovered = quorum_answered && quorum_ == quorum::missed;
+  quorum_ = quorum_answered ? quorum::answered : quorum::missed;
+  if (recovered)
+    forget();
+  return recovered;
+}
+
+void observer_judgement::forget() {
+  for (auto& entry : edges_)
+    entry.second = {};
 }
 
 void observer_judgement::review(instant now) {
   if (2 * count(&edge_health::shaky) > edges_.size())
     doubt_until_ = now + times_.doubt_linger();
   in_doubt_ = now < doubt_until_;
-  auto mute = deaf();
+  if (quorum_ == quorum::answered && !cut_off())
+    quorum_ = quorum::unknown;
+  auto mute = deaf() || quorum_ == quorum::missed;
+  auto may_accuse = !cut_off() || quorum_ == quorum::answered;
   for (const auto& [id, edge] : edges_) {
     if (mute || !edge.faulty || (in_doubt_ && !edge.dead))
       accused_.erase(id);
-    else if (!edge.answering)
+    else if (!edge.answering && may_accuse)
       accused_.insert(id);
   }
 }

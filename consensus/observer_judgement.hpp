@@ -23,6 +23,10 @@ public:
   /// too.
   bool record(const member_id& subject, edge_health health);
 
+  /// How a roll call ended. Returns true if a quorum is back in reach, and then all is forgotten
+  /// likewise.
+  bool record_roll_call(bool quorum_answered);
+
   /// Brings `accused` and `in_doubt` up to date.
   void review(instant now);
 
@@ -32,19 +36,23 @@ public:
   /// Whether most edges are shaky, so that the fault is probably here. Then only dead edges count.
   bool in_doubt() const noexcept { return in_doubt_; }
 
-  /// Whether half the edges or more are faulty.
+  /// Whether a third of the edges or more are silent. This may be the small side of a partition,
+  /// whose alerts can get out even if nothing gets in. So the observer raises no more until a
+  /// quorum answers its roll call, and withdraws them all if none does.
   bool cut_off() const {
-    return !edges_.empty() && 2 * count(&edge_health::faulty) >= edges_.size();
+    return !edges_.empty() && 3 * count(&edge_health::silent) >= edges_.size();
   }
 
 private:
   std::size_t count(bool edge_health::*property) const;
+  void forget();
   bool deaf() const { return !alone_a_quorum_ && count(&edge_health::answering) == 0; }
 
   timing times_;
   std::map<member_id, edge_health> edges_;
   std::set<member_id> accused_;
   instant doubt_until_{};
+  enum class quorum { unknown, answered, missed } quorum_ = quorum::unknown;
   bool in_doubt_ = false;
   bool alone_a_quorum_ = false;
 };

@@ -57,8 +57,11 @@ struct timing {
   /// Before a request that got no answer is sent again.
   duration resend() const { return probe_interval / 4; }
 
-  /// Of trouble, before a member calls the roll. The call takes another `roll_call`.
-  duration quorum_patience() const { return 3 * probe_interval; }
+  /// Between the renewals of a report while a change is due, and after which it lapses without.
+  duration renewal() const { return 10 * probe_interval; }
+  duration report_life() const { return 25 * probe_interval; }
+
+  /// For which a roll call waits for answers, and rests after it got them.
   duration roll_call() const { return 3 * probe_interval; }
 
   /// Between a joiner's requests, and without one before its observers give it up.

@@ -119,7 +119,7 @@ struct need_changed {
   bool due = false;
 };
 
-/// Whether half of this member's edges or more are faulty.
+/// Whether so many of this member's edges are silent that it wants a roll call.
 struct reach_changed {
   bool cut_off = false;
 };

@@ -36,7 +36,9 @@ inline std::uint32_t abbreviate(const member_id& id) {
   return static_cast<std::uint32_t>(id.low);
 }
 
-enum class probe_purpose : std::uint32_t { edge, admission, roll_call };
+/// `alarm` is a roll call by a member that has lost its quorum. Whoever hears it calls the roll
+/// too.
+enum class probe_purpose : std::uint32_t { edge, admission, roll_call, alarm };
 
 struct digests {
   std::uint32_t alerts = 0;

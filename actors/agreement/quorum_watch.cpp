@@ -10,8 +10,10 @@ class quorum_watch_state : public actor_state<quorum_watch> {
 public:
   static constexpr const char* name = "rapid.quorum_watch";
 
-  quorum_watch_state(birth start, seat place, receiver<quorum_report> listener)
-      : actor_state(std::move(start)), place_(std::move(place)), listener_(std::move(listener)) {}
+  quorum_watch_state(birth start, seat place, receiver<quorum_report> observer,
+                     receiver<quorum_report> listener)
+      : actor_state(std::move(start)), place_(std::move(place)), observer_(std::move(observer)),
+        listener_(std::move(listener)) {}
 
   behavior make_behavior() {
     return {
@@ -20,7 +22,12 @@ public:
           advance();
         },
         [this](const reach_changed& news) {
-          cut_off_at_ = news.cut_off ? now() + times().quorum_patience() : instant::max();
+          cut_off_at_ = news.cut_off ? now() : instant::max();
+          rest_until_ = std::min(rest_until_, cut_off_at_); // The observer's alerts wait for it.
+          advance();
+        },
+        [this](const inbound<wire::probe>&) {
+          alarmed_at_ = std::min(alarmed_at_, now());
           advance();
         },
         [this](const inbound<wire::ack>& in) {
@@ -41,40 +48,54 @@ private:
     if (call_ && (call_->has_quorum() || call_->is_over(now())))
       conclude();
     if (!call_) {
-      auto start = std::max(rest_until_, reachable_ ? std::min(overdue_at_, cut_off_at_) : now());
+      auto start = std::max(
+          rest_until_, missed_ == 0 ? std::min({overdue_at_, cut_off_at_, alarmed_at_}) : now());
       if (start > now())
         return wake_at(start == instant::max() ? std::nullopt : std::optional{start});
       call_.emplace(config().size(), static_cast<std::uint32_t>(machine().random()), times(),
                     now());
       call_->record(call_->nonce_of(place_.me));
     }
+    if (call_->has_quorum()) // The older of two needs nobody.
+      return wake_at(now());
     for (auto i : call_->advance(now()))
-      wire().probe(config()[i], call_->nonce_of(i), wire::probe_purpose::roll_call);
+      wire().probe(config()[i], call_->nonce_of(i),
+                   missed_ == 2 ? wire::probe_purpose::alarm : wire::probe_purpose::roll_call);
     wake_at(call_->next_step());
   }
 
+  /// Applications hear of a lost quorum only after two calls in a row have missed it.
   void conclude() {
-    if (std::exchange(reachable_, call_->has_quorum()) != call_->has_quorum())
-      tell(listener_, quorum_report{config().id(), reachable_, call_->present()});
-    rest_until_ = now() + (reachable_ ? times().quorum_patience() : duration{})
-                  + times().probe_interval * config().size() / 256;
+    const quorum_report report{config().id(), call_->has_quorum(), call_->present()};
+    auto was_lost = missed_ == 2;
+    alarmed_at_ = instant::max();
+    missed_ = report.reachable ? 0 : std::min(missed_ + 1, 2);
+    tell(observer_, report);
+    if (was_lost != (missed_ == 2))
+      tell(listener_, report);
+    rest_until_ = now() + (report.reachable ? times().roll_call() : duration{})
+                  + (missed_ == 1 ? duration{} : times().probe_interval * config().size() / 256);
     call_.reset();
   }
 
   seat place_;
+  receiver<quorum_report> observer_;
   receiver<quorum_report> listener_;
   instant overdue_at_ = instant::max();
   instant cut_off_at_ = instant::max();
+  instant alarmed_at_ = instant::max();
   instant rest_until_{};
   std::optional<roll_call> call_;
-  bool reachable_ = true;
+  int missed_ = 0;
 };
 
 } // namespace
 
 quorum_watch spawn_quorum_watch(caf::actor_system& system, const context_ptr& shared, seat place,
+                                receiver<quorum_report> observer,
                                 receiver<quorum_report> listener) {
-  return spawn_state<quorum_watch_state>(system, shared, std::move(place), std::move(listener));
+  return spawn_state<quorum_watch_state>(system, shared, std::move(place), std::move(observer),
+                                         std::move(listener));
 }
 
 } // namespace rapid::detail

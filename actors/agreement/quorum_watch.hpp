@@ -5,10 +5,13 @@
 namespace rapid::detail {
 
 /// Tells whether a quorum of one configuration can be reached. It calls the roll only when a change
-/// is overdue or this member is cut off from half its subjects, so it costs nothing otherwise.
-using quorum_watch = receiver<need_changed, reach_changed, inbound<wire::ack>, wake>;
+/// is overdue, this member has lost many of its subjects, or another has lost its quorum. So it
+/// costs nothing otherwise.
+using quorum_watch =
+    receiver<need_changed, reach_changed, inbound<wire::probe>, inbound<wire::ack>, wake>;
 
+/// `observer` hears how each roll call ended, and `listener` when the quorum is lost or back.
 quorum_watch spawn_quorum_watch(caf::actor_system& system, const context_ptr& shared, seat place,
-                                receiver<quorum_report> listener);
+                                receiver<quorum_report> observer, receiver<quorum_report> listener);
 
 } // namespace rapid::detail

@@ -26,7 +26,7 @@ public:
           if (own.raised && !config().find(own.subject.id()))
             held_joiners_.emplace(own.subject.id(), own.subject);
           else
-            note(table_.report(own.subject, own.raised));
+            report(own);
           advance();
         },
         [this](const own_wishes& wishes) {
@@ -61,6 +61,25 @@ private:
     }
   }
 
+  void report(const own_alert& own) {
+    note(table_.report(own.subject, own.raised));
+    if (own.raised)
+      raised_at_[own.subject.id()] = now();
+    else
+      raised_at_.erase(own.subject.id());
+  }
+
+  /// Reports lapse, since the dead cannot withdraw theirs. That matters only once some reach L.
+  void renew_reports() {
+    for (auto& [id, since] : raised_at_) {
+      if (now() >= since + times().renewal()) {
+        note(table_.renew(config()[*config().find(id)]));
+        since = now();
+      }
+      wake_at(since + times().renewal());
+    }
+  }
+
   void advance() {
     if (gate_.is_open(now()))
       release_requests();
@@ -72,6 +91,8 @@ private:
       count(counter::repairs_sent);
       send({*peer}, table_.all());
     }
+    if (!closed_for_.empty())
+      renew_reports();
     wake_at(pace_.next_step());
   }
 
@@ -111,7 +132,8 @@ private:
   random_source random_;
   std::map<member_id, member> held_joiners_;
   std::optional<own_wishes> held_wishes_;
-  std::set<member_index> closed_for_;
+  std::set<member_index> closed_for_; // The members that have had L reports.
+  std::map<member_id, instant> raised_at_;
 };
 
 } // namespace

@@ -29,18 +29,24 @@ public:
           for (const auto& about : news.latest)
             if (detection_.record(about, now()))
               newly_accused.push_back(subject_of(about, *config_).id());
-          review(std::move(newly_accused));
+          if (!newly_accused.empty())
+            tell(outlets_.observer, suspicion{config_->id(), newly_accused, last_.reinforce});
+          // A review is costly in a storm of alerts, and can find no new cut before they settle.
+          if (last_.standing.step || now() >= next_review_)
+            review();
+          else
+            wake_at(next_review_);
         },
-        on_wake([this] { review({}); }),
+        on_wake([this] { review(); }),
     };
   }
 
 private:
-  void review(std::vector<member_id> to_probe) {
+  void review() {
+    next_review_ = now() + times().settle(0);
     auto found = detection_.review(now());
-    to_probe.insert(to_probe.end(), found.recheck.begin(), found.recheck.end());
-    if (!to_probe.empty() || found.reinforce != last_.reinforce)
-      tell(outlets_.observer, suspicion{config_->id(), std::move(to_probe), found.reinforce});
+    if (!found.recheck.empty() || found.reinforce != last_.reinforce)
+      tell(outlets_.observer, suspicion{config_->id(), found.recheck, found.reinforce});
     if (found.due != last_.due)
       tell(outlets_.watch, need_changed{found.due});
     if (!same_proposal(found.standing, last_.standing)) {
@@ -55,6 +61,7 @@ private:
   cut_detector_outlets outlets_;
   cut_detection detection_;
   cut_detection::finding last_;
+  instant next_review_{};
 };
 
 } // namespace

@@ -26,7 +26,10 @@ public:
         },
         [this](const refusal&) { act(prober_.refused(now())); },
         [this](const probe_now&) { act(prober_.probe_now(now())); },
-        [this](const reinforce_edge& order) { prober_.verdict().reinforce(order.on); },
+        [this](const reinforce_edge& order) {
+          prober_.verdict().reinforce(order.on);
+          act();
+        },
         [this](const forget_edge& order) {
           prober_.forget();
           edge_.generation = order.generation;

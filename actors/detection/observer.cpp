@@ -25,8 +25,10 @@ public:
     return {
         [this](const observe& task) { take_up(task); },
         [this](const inbound<wire::ack>& in) {
+          // A probe that somebody replays to a third member must not pass for crash evidence.
           for (const auto& [id, each] : edges_)
-            if (wire::abbreviate(id) == in.body().echo.target)
+            if (wire::abbreviate(id) == in.body().echo.target
+                && each.subject.address() == in.head().from)
               tell(*each.monitor, in);
         },
         [this](const refusal& sign) {
@@ -36,6 +38,12 @@ public:
         },
         [this](const edge_report& report) { record(report); },
         [this](const suspicion& news) { follow(news); },
+        [this](const quorum_report& report) {
+          if (report.in == task_.place.config->id()
+              && judgement_.record_roll_call(report.reachable))
+            forget_edges();
+          speak();
+        },
         on_wake([this] { speak(); }),
     };
   }
@@ -78,14 +86,17 @@ private:
   void record(const edge_report& report) {
     if (report.generation != generation_)
       return;
-    if (judgement_.record(report.subject, report.health)) {
-      ++generation_;
-      for (auto& [id, each] : edges_) {
-        each.reinforcing = false;
-        tell(*each.monitor, forget_edge{generation_});
-      }
-    }
+    if (judgement_.record(report.subject, report.health))
+      forget_edges();
     speak();
+  }
+
+  void forget_edges() {
+    ++generation_;
+    for (auto& [id, each] : edges_) {
+      each.reinforcing = false;
+      tell(*each.monitor, forget_edge{generation_});
+    }
   }
 
   /// One failure often comes with others. If everybody probes every subject on the first alert,

@@ -14,7 +14,8 @@ struct observe {
 
 /// Keeps an `edge_monitor` on each subject, and turns their reports into this member's alerts,
 /// unless together they show that the fault is here.
-using observer = receiver<observe, inbound<wire::ack>, refusal, edge_report, suspicion, wake>;
+using observer =
+    receiver<observe, inbound<wire::ack>, refusal, edge_report, suspicion, quorum_report, wake>;
 
 observer spawn_observer(caf::actor_system& system, const context_ptr& shared);
 

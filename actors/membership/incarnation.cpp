@@ -59,7 +59,7 @@ void incarnation::install(configuration_ptr config, const change_ptr& step) {
 void incarnation::take_seat(const seat& place) {
   auto& system = parent_.system();
   auto& all = voters_.emplace();
-  all.watch = adopt(spawn_quorum_watch(system, context_, place, boss()));
+  all.watch = adopt(spawn_quorum_watch(system, context_, place, *observer_, boss()));
   all.fallback = adopt(spawn_paxos_fallback(system, context_, place, boss()));
   all.voter = adopt(spawn_vote_counter(system, context_, place, *all.fallback, boss()));
   caf::anon_send(*all.fallback, fast_round_at{*all.voter});
@@ -90,6 +90,7 @@ void incarnation::update_routes() {
             .catch_up = *catch_up_};
   if (voters_) {
     to.roll_caller = *voters_->watch;
+    to.watch = *voters_->watch;
     to.broadcaster = *voters_->broadcaster;
     to.voter = *voters_->voter;
     to.fallback = *voters_->fallback;

@@ -50,10 +50,7 @@ public:
           add_subscriber(groups_.statuses(), request.statuses.address());
           add_subscriber(groups_.views(), request.views.address());
         },
-        [this](const unsubscribe& request) {
-          groups_.unsubscribe(request.subscriber);
-          self()->demonitor(request.subscriber);
-        },
+        [this](const unsubscribe& request) { groups_.unsubscribe(request.subscriber); },
         [this](const set_tags& request) -> caf::result<void> {
           if (auto problem = tags_problem(request.tags))
             return make_error(errc::invalid_option, "invalid tags: " + *problem);
@@ -101,10 +98,9 @@ private:
   }
 
   void add_subscriber(const caf::group& group, const caf::actor_addr& who) {
-    if (auto actor = caf::actor_cast<caf::strong_actor_ptr>(who); group.subscribe(actor)) {
-      subscribers_.insert(who);
+    auto actor = caf::actor_cast<caf::strong_actor_ptr>(who);
+    if (group.subscribe(actor) && subscribers_.insert(who).second)
       self()->monitor(actor);
-    }
   }
 
   counter_values read_counters() const {

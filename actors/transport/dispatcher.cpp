@@ -54,6 +54,9 @@ private:
 
   void route(const inbound<wire::probe>& in, instant) {
     tell(to_.joiner, in);
+    if (in.body().purpose == wire::probe_purpose::alarm && is_ours(in.head())
+        && in.head().at == to_.config->at())
+      tell(to_.watch, in);
     compare(in.head(), in.body().state);
   }
 
@@ -63,7 +66,7 @@ private:
       tell(to_.observer, in);
     else if (purpose == wire::probe_purpose::admission)
       tell(to_.admission, in);
-    else if (purpose == wire::probe_purpose::roll_call)
+    else if (purpose == wire::probe_purpose::roll_call || purpose == wire::probe_purpose::alarm)
       tell(to_.roll_caller, in);
     compare(in.head(), in.body().echo.state);
   }

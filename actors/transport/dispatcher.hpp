@@ -12,6 +12,7 @@ struct routes {
   receiver<inbound<wire::ack>, refusal> observer{};
   receiver<inbound<wire::join_request>, inbound<wire::ack>> admission{};
   receiver<inbound<wire::ack>> roll_caller{};
+  receiver<inbound<wire::probe>> watch{};
   receiver<inbound<wire::alerts>, difference_seen> broadcaster{};
   receiver<inbound<wire::votes>, difference_seen> voter{};
   receiver<inbound<prepare>, inbound<promise>, inbound<accept>, inbound<accepted>, inbound<outbid>>

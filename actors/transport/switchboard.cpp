@@ -128,7 +128,10 @@ bool switchboard::answer(const wire::header& head, const wire::probe& request, w
   if (self.head.lineage == 0 && !reply.stranger)
     return request.purpose != wire::probe_purpose::admission;
   return own_lineage
-         && (head.at > self.head.at || (head.at == self.head.at && request.state != self.state));
+         && (head.at > self.head.at
+             || (head.at == self.head.at
+                 && (request.state != self.state
+                     || request.purpose == wire::probe_purpose::alarm)));
 }
 
 void switchboard::on_packet(std::string_view bytes, wire::channel via) {

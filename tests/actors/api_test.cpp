@@ -88,6 +88,20 @@ BOOST_AUTO_TEST_CASE(a_subscriber_may_unsubscribe_or_die) {
   BOOST_TEST(second.size() == 1U);
 }
 
+BOOST_AUTO_TEST_CASE(the_end_of_a_subscriber_to_both_groups_does_not_harm_the_member) {
+  using both = view_subscriber::extend_with<status_subscriber>;
+  auto subscriber = time.system().spawn([]() -> both::behavior_type {
+    return {[](const view_change&) {}, [](const status&) {}};
+  });
+  caf::anon_send(node().actor(), subscribe{subscriber, subscriber});
+  caf::anon_send(node().actor(), unsubscribe{subscriber.address()});
+  caf::anon_send(node().actor(), subscribe{subscriber, subscriber});
+  time.settle();
+  caf::anon_send_exit(subscriber, caf::exit_reason::kill);
+  time.run_for(5s);
+  BOOST_TEST(total(counter::evictions) == 0U);
+}
+
 BOOST_AUTO_TEST_CASE(requests_give_the_view_the_status_and_the_counters) {
   view latest;
   status standing;

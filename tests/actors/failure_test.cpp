@@ -56,6 +56,16 @@ BOOST_FIXTURE_TEST_CASE(the_younger_of_two_goes_silent_and_the_older_goes_on, cl
   BOOST_TEST(at(1).view.size() == 2U);
 }
 
+BOOST_FIXTURE_TEST_CASE(an_observer_that_was_deaf_reports_a_crash_near_by, cluster_fixture) {
+  form(3);
+  split({0}, {1, 2});
+  time.run_for(2500ms);
+  network.heal();
+  network.add({.applies = links({1}, {0}), .delay = 100ms});
+  crash({2});
+  BOOST_TEST(converge({0, 1}, 15s));
+}
+
 BOOST_FIXTURE_TEST_CASE(a_member_that_missed_three_decisions_sees_each_of_them, cluster_fixture) {
   miss_three_decisions(*this);
   auto views = at(4).views;

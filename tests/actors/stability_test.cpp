@@ -109,6 +109,45 @@ BOOST_AUTO_TEST_CASE(of_an_even_split_the_side_with_the_oldest_goes_on) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_minority_that_speaks_but_cannot_hear_takes_nobody_along) {
+  for (auto [size, deaf] : {std::pair{4U, 2U}, {9U, 4U}, {60U, 27U}}) {
+    for_seeds(3, [size = size, deaf = deaf](cluster_fixture& c) {
+      c.form(size);
+      auto minority = hosts(1, deaf + 1);
+      auto majority = without(c.running(), minority);
+      c.network.add({.applies = links(majority, minority), .loss = 1});
+      BOOST_TEST(c.changes_until(majority) <= 3U);
+    });
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_reports_of_dead_observers_cannot_block_a_change_for_ever) {
+  for_seeds(10, [](cluster_fixture& c) {
+    c.form(4);
+    auto ids = c[0].view.members();
+    auto youngest = host_of(ids[3].address());
+    const host_list accusers{host_of(ids[1].address()), host_of(ids[2].address())};
+    c.split(accusers, {youngest});
+    c.time.run_for(5s);
+    c.crash(accusers);
+    c.network.heal();
+    BOOST_TEST(c.converge({0, youngest}));
+  });
+}
+
+BOOST_FIXTURE_TEST_CASE(an_alert_about_a_distant_member_is_withdrawn_too, cluster_fixture) {
+  form(8);
+  auto before = epoch();
+  network.add({.applies = links({7}, hosts(0, 7)), .delay = 300ms});
+  for (auto observer : hosts(1, 4)) {
+    auto blip = network.add({.applies = links({observer}, {7}), .loss = 1});
+    time.run_for(6s);
+    network.remove(blip);
+    time.run_for(1min);
+  }
+  expect_no_change(*this, before);
+}
+
 BOOST_AUTO_TEST_CASE(a_split_that_heals_at_any_moment_removes_none_of_the_seventy) {
   for (int seconds = 3; seconds <= 10; ++seconds) {
     for_seeds(2, [seconds](cluster_fixture& c) {

@@ -27,11 +27,12 @@ struct prober_fixture {
 };
 
 constexpr edge_health healthy{.answering = true};
-constexpr edge_health failing{.faulty = true, .shaky = true};
-constexpr edge_health dead{.faulty = true, .dead = true, .shaky = true};
+constexpr edge_health failing{.faulty = true, .shaky = true, .silent = true};
+constexpr edge_health dead{.faulty = true, .dead = true, .shaky = true, .silent = true};
 
 /// How many subjects an observer with these edges accuses.
-std::size_t accused(const std::vector<edge_health>& edges, bool alone_a_quorum = false) {
+std::size_t accused(const std::vector<edge_health>& edges, bool alone_a_quorum = false,
+                    std::optional<bool> roll_call = true) {
   observer_judgement judgement{{}};
   std::vector<member_id> ids;
   for (std::size_t i = 0; i < edges.size(); ++i)
@@ -39,6 +40,8 @@ std::size_t accused(const std::vector<edge_health>& edges, bool alone_a_quorum =
   judgement.set_subjects(ids, alone_a_quorum);
   for (std::size_t i = 0; i < edges.size(); ++i)
     judgement.record(ids[i], edges[i]);
+  if (roll_call)
+    judgement.record_roll_call(*roll_call);
   judgement.review(instant{1h});
   return judgement.accused().size();
 }
@@ -60,11 +63,17 @@ BOOST_FIXTURE_TEST_CASE(an_answer_to_the_third_try_is_no_failure, prober_fixture
   BOOST_TEST(!faulty());
 }
 
-BOOST_FIXTURE_TEST_CASE(only_first_try_answers_in_a_row_clear_an_edge, prober_fixture) {
+BOOST_FIXTURE_TEST_CASE(first_try_answers_clear_an_edge_soon, prober_fixture) {
   run(5s, 0);
-  run(30s, 2);
-  BOOST_TEST(faulty());
   run(2s, 1);
+  BOOST_TEST(!faulty());
+}
+
+BOOST_FIXTURE_TEST_CASE(late_answers_clear_an_edge_only_after_a_whole_window, prober_fixture) {
+  run(5s, 0);
+  run(8s, 2);
+  BOOST_TEST(faulty());
+  run(4s, 2);
   BOOST_TEST(!faulty());
 }
 
@@ -112,6 +121,12 @@ BOOST_AUTO_TEST_CASE(an_observer_that_hears_nobody_accuses_nobody_unless_it_is_a
 BOOST_AUTO_TEST_CASE(an_observer_with_most_edges_failing_reports_only_the_dead) {
   BOOST_TEST(accused({healthy, healthy, failing, failing}) == 2U);
   BOOST_TEST(accused({healthy, dead, failing, failing}) == 1U);
+}
+
+BOOST_AUTO_TEST_CASE(an_observer_with_many_silent_edges_speaks_only_with_a_quorum_in_reach) {
+  BOOST_TEST(accused({healthy, healthy, healthy, dead}, false, std::nullopt) == 1U);
+  BOOST_TEST(accused({healthy, healthy, dead, dead}, false, std::nullopt) == 0U);
+  BOOST_TEST(accused({healthy, healthy, dead, dead}, false, false) == 0U);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
