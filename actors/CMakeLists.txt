@@ -1,13 +1,17 @@
 add_library(rapid STATIC
   agreement/catch_up.cpp agreement/herald.cpp agreement/paxos_fallback.cpp
   agreement/quorum_watch.cpp agreement/vote_counter.cpp
-  api/caf_config.cpp api/check_options.cpp api/error.cpp api/join.cpp api/spawn_membership.cpp
+  api/caf_config.cpp api/check_options.cpp api/error.cpp api/generate_key.cpp api/join.cpp
+  api/spawn_membership.cpp
   detection/alert_broadcaster.cpp detection/cut_detector.cpp detection/edge_monitor.cpp
   detection/observer.cpp
-  lifecycle/admission.cpp lifecycle/departure.cpp lifecycle/joiner.cpp
-  membership/incarnation.cpp membership/membership_actor.cpp membership/publisher.cpp
-  membership/replay_group.cpp
+  keys/key_holder.cpp keys/key_rotation.cpp keys/key_survey.cpp
+  lifecycle/admission.cpp lifecycle/departure.cpp lifecycle/founder.cpp lifecycle/joiner.cpp
+  lifecycle/scout.cpp
+  membership/incarnation.cpp membership/life_cycle.cpp membership/membership_actor.cpp
+  membership/publisher.cpp membership/replay_group.cpp
   runtime/journal.cpp runtime/real_host.cpp
+  storage/memory.cpp storage/state_folder.cpp
   transport/datagram_socket.cpp transport/dispatcher.cpp transport/host_addresses.cpp
   transport/socket_transport.cpp transport/stream_listener.cpp transport/stream_sender.cpp
   transport/switchboard.cpp)

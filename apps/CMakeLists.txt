@@ -8,8 +8,8 @@ target_include_directories(rapid_local_cluster PUBLIC .)
 target_link_libraries(rapid_local_cluster PRIVATE nlohmann_json::nlohmann_json)
 
 add_executable(rapid_command
-  command/agent.cpp command/demo.cpp command/event_json.cpp command/line_writer.cpp
-  command/main.cpp)
+  command/agent.cpp command/demo.cpp command/event_json.cpp command/key_file.cpp
+  command/line_writer.cpp command/main.cpp command/text_file.cpp)
 rapid_warnings(rapid_command)
 set_target_properties(rapid_command PROPERTIES OUTPUT_NAME rapid)
 target_compile_definitions(rapid_command PRIVATE RAPID_VERSION="${PROJECT_VERSION}")

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "topology/change.hpp"
 #include "topology/rings.hpp"
 
 namespace rapid::detail {
@@ -23,6 +24,8 @@ struct alert {
   bool leaving = false;
   std::uint32_t tags_version = 0;
   tag_map tags{};
+  /// What it asks for the lineage, on meeting another. The greatest wins.
+  std::optional<motion> moved{};
 
   bool stands(std::size_t slot) const { return sequences[slot] % 2 == 1; }
 

@@ -8,6 +8,8 @@ namespace {
 
 std::uint32_t digest_of(const member_id& id, const alert& about) {
   std::array<std::uint32_t, max_rings + 2> words{about.leaving ? 1U : 0U, about.tags_version};
+  if (about.moved)
+    words[0] |= static_cast<std::uint32_t>(about.moved->into.lineage.low) << 2U | 2U;
   std::ranges::copy(about.sequences, words.begin() + 2);
   for (auto& word : words)
     boost::endian::native_to_big_inplace(word);
@@ -17,6 +19,7 @@ std::uint32_t digest_of(const member_id& id, const alert& about) {
 
 bool adds_to(const alert& known, const alert& news) {
   return (news.leaving && !known.leaving) || news.tags_version > known.tags_version
+         || news.moved > known.moved
          || !std::ranges::equal(news.sequences, known.sequences, std::less_equal{});
 }
 
@@ -24,6 +27,7 @@ void absorb(alert& known, const alert& news) {
   for (std::size_t slot = 0; slot < known.sequences.size(); ++slot)
     known.sequences[slot] = std::max(known.sequences[slot], news.sequences[slot]);
   known.leaving = known.leaving || news.leaving;
+  known.moved = std::max(known.moved, news.moved);
   if (news.tags_version > known.tags_version) {
     known.tags_version = news.tags_version;
     known.tags = news.tags;
@@ -33,7 +37,7 @@ void absorb(alert& known, const alert& news) {
 } // namespace
 
 std::size_t wire_bytes(const alert& about) {
-  std::size_t bytes = 16 + (about.joiner ? wire_bytes(*about.joiner) : 0);
+  std::size_t bytes = 16 + (about.joiner ? wire_bytes(*about.joiner) : 0) + (about.moved ? 42 : 0);
   for (auto sequence : about.sequences)
     bytes += sequence < 128 ? 1 : 5;
   for (const auto& [key, value] : about.tags)
@@ -47,7 +51,7 @@ bool alert_table::makes_sense(const alert& news) const {
     return news.subject < config_->size()
            && news.sequences.size() == std::min(k, config_->size() - 1);
   return news.sequences.size() == std::min(k, config_->size()) && !news.leaving
-         && news.tags_version == 0;
+         && news.tags_version == 0 && !news.moved;
 }
 
 alert_table::outcome alert_table::merge(const alert& news) {
@@ -117,6 +121,17 @@ alert_table::outcome alert_table::request_tags(const tag_map& tags) {
     return outcome::unchanged;
   ++next.tags_version;
   next.tags = tags;
+  return merge(next);
+}
+
+alert_table::outcome alert_table::request_motion(const motion& moved) {
+  // One of each kind is enough, and more would keep the cut from settling.
+  if (std::ranges::any_of(alerts_, [&](const auto& x) {
+        return x.second.moved && (x.second.moved->dissolves() || !moved.dissolves());
+      }))
+    return outcome::unchanged;
+  auto next = draft((*config_)[me_]);
+  next.moved = moved;
   return merge(next);
 }
 

@@ -31,6 +31,7 @@ public:
 
   outcome request_leave();
   outcome request_tags(const tag_map& tags);
+  outcome request_motion(const motion& moved);
 
   const alert* find(const member_id& subject) const;
 

@@ -91,7 +91,7 @@ instant cut_detection::quiet_at(const cut& tally) const {
 }
 
 proposal cut_detection::propose(const cut& tally, instant failing_by) const {
-  proposal_parts parts{{}, {}, tally.leaving, tally.updating};
+  proposal_parts parts{{}, {}, tally.leaving, tally.updating, tally.moved};
   std::size_t promoted = 0;
   for (const auto& [who, stable] : tally.failing) {
     if (auto since = failing_.at(who.id()).stable_since; since && *since <= failing_by) {
@@ -127,7 +127,7 @@ cut_detection::finding cut_detection::review(instant now) {
   // An unstable joiner holds nobody up: it can come with the next change.
   auto waiting = track(tally.joining, false, joining_, now, result);
   auto ready = unstable < tally.failing.size() || waiting < tally.joining.size()
-               || !tally.leaving.empty() || !tally.updating.empty();
+               || !tally.leaving.empty() || !tally.updating.empty() || tally.moved.has_value();
   result.due = ready || unstable > 0;
   if (!ready) {
     ready_since_.reset();

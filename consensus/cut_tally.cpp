@@ -88,6 +88,7 @@ cut cut_tally::assess() const {
       continue;
     }
     const auto& who = (*config_)[latest.subject];
+    result.moved = std::max(result.moved, latest.moved);
     if (latest.leaving)
       result.leaving.push_back(who);
     else if (latest.tags_version > 0 && latest.tags != who.tags())

@@ -26,6 +26,7 @@ struct cut {
   std::vector<member> updating;
   /// Members that somebody outside `failing` reports, but too few.
   std::vector<member_id> noise;
+  std::optional<motion> moved;
 };
 
 /// The paper's multi-process cut detection, with two tallies a subject. Towards H count all reports

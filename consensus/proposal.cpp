@@ -33,6 +33,9 @@ proposal compose(const configuration& config, const proposal_parts& parts) {
     result.absent.insert(*config.find(who.id()));
   }
   result.failures = digest_of_failures(gone);
+  if (parts.moved && parts.moved->dissolves())
+    for (const auto& who : config.members())
+      gone.emplace(who.id(), removal_reason::left);
 
   auto room = max_configuration_bytes - config.bytes();
   auto take_room = [&room](std::size_t bytes) {
@@ -64,8 +67,9 @@ proposal compose(const configuration& config, const proposal_parts& parts) {
   removals.reserve(gone.size());
   for (const auto& [id, reason] : gone)
     removals.push_back({id, reason});
-  if (!joins.empty() || !removals.empty() || !updates.empty())
-    result.step = make_change(std::move(joins), std::move(removals), std::move(updates));
+  if (!joins.empty() || !removals.empty() || !updates.empty() || parts.moved)
+    result.step =
+        make_change(std::move(joins), std::move(removals), std::move(updates), parts.moved);
   return result;
 }
 

@@ -22,6 +22,7 @@ struct proposal_parts {
   std::vector<member> joined;
   std::vector<member> left;
   std::vector<member> updated;
+  std::optional<motion> moved{};
 };
 
 /// Makes one change that `config` permits. Its `step` is null if that leaves nothing to do.

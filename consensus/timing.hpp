@@ -8,6 +8,9 @@ namespace rapid::detail {
 using duration = std::chrono::nanoseconds;
 using instant = std::chrono::time_point<std::chrono::steady_clock, duration>;
 
+/// Before all that can have happened, and still safe to subtract.
+inline constexpr instant long_ago{duration::min() / 2};
+
 /// Every wait in the protocol, as a multiple of the probe interval. Agreement rests on none of
 /// them.
 struct timing {
@@ -68,9 +71,30 @@ struct timing {
   duration join_retry() const { return probe_interval / 2; }
   duration joiner_expiry() const { return 3 * probe_interval; }
 
+  /// For which a seed's answer counts, and a silent seed is waited for before a founding.
+  duration seed_patience() const { return 2 * probe_interval; }
+
+  /// For which a process backs one founding, or knows of a cluster, after the last word of it.
+  duration backing_lease() const { return 3 * probe_interval; }
+
+  /// Between a member's questions to seeds that are not in its view.
+  duration scouting() const { return 5 * probe_interval; }
+
+  /// After a reform or a merge, for which members seek the rest of their former view eagerly.
+  duration regrouping() const { return 60 * probe_interval; }
+
+  /// Between one wave of members that reform by timeout and the next.
+  duration reform_stagger() const { return 3 * probe_interval; }
+
+  /// For which one step of a key rotation keeps others out, unless it ends sooner.
+  duration key_claim() const { return 20 * probe_interval; }
+
   /// For which a leaver waits for its removal, and then for the others to learn of it.
   duration leave_deadline() const { return longest_wait(); }
   duration handover_deadline() const { return 3 * probe_interval; }
 };
+
+/// A first try may take 600 ms.
+inline constexpr timing wan_timing{std::chrono::seconds{3}};
 
 } // namespace rapid::detail

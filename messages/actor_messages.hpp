@@ -91,6 +91,10 @@ struct own_wishes {
   bool leave = false;
 };
 
+struct own_motion {
+  motion moved{};
+};
+
 struct alerts_changed {
   std::vector<alert> latest;
 };
@@ -173,11 +177,30 @@ struct quorum_report {
 struct join_progress {
   member_id id;
   std::string detail;
+  /// No cluster is in reach at all.
+  bool alone = false;
 };
 
-/// The joiner's id may have been used up.
+/// The joiner's id may have been used up, or it should try another lineage.
 struct id_spent {
   member_id id;
+  std::optional<heading> towards{};
+};
+
+/// This process may found a cluster.
+struct founding_agreed {
+  member_id id;
+};
+
+/// Another lineage has the quorum that this one lacks.
+struct better_lineage_found {
+  config_id in;
+  heading towards;
+};
+
+/// A file is on disk, unless there is an error.
+struct saved {
+  std::string error;
 };
 
 /// A leaver has nothing more to hand over.
@@ -220,4 +243,8 @@ RAPID_LOCAL_MESSAGE(installed)
 RAPID_LOCAL_MESSAGE(quorum_report)
 RAPID_LOCAL_MESSAGE(join_progress)
 RAPID_LOCAL_MESSAGE(id_spent)
+RAPID_LOCAL_MESSAGE(own_motion)
+RAPID_LOCAL_MESSAGE(founding_agreed)
+RAPID_LOCAL_MESSAGE(better_lineage_found)
+RAPID_LOCAL_MESSAGE(saved)
 RAPID_LOCAL_MESSAGE(departed)

@@ -66,6 +66,16 @@ public:
         return accepted{classic(in.accepted().ballot()), in.accepted().acceptor()};
       case pb::Packet::kOutbid:
         return outbid{classic(in.outbid().promised())};
+      case pb::Packet::kVersions:
+        return versions{in.versions().oldest(), in.versions().newest()};
+      case pb::Packet::kSeedQuery:
+        return read(in.seed_query());
+      case pb::Packet::kSeedAnswer:
+        return read(in.seed_answer());
+      case pb::Packet::kKeyOrder:
+        return read(in.key_order());
+      case pb::Packet::kKeyReport:
+        return read(in.key_report());
       case pb::Packet::BODY_NOT_SET:
         break;
     }
@@ -127,6 +137,15 @@ private:
     return {in.round(), in.coordinator()};
   }
 
+  template <class Message>
+  std::optional<motion> motion_of(const Message& in) {
+    if (!in.has_motion())
+      return std::nullopt;
+    if (in.motion().lineage().empty())
+      return motion{};
+    return motion{{id_of<lineage_id>(in.motion().lineage()), address_of(in.motion().contact())}};
+  }
+
   alert read(const pb::Alert& in) {
     require(static_cast<std::size_t>(in.sequences_size()) <= max_rings);
     require(in.tags_version() > 0 || in.tags().empty());
@@ -135,7 +154,8 @@ private:
             {in.sequences().begin(), in.sequences().end()},
             in.leaving(),
             in.tags_version(),
-            tags_of(in.tags())};
+            tags_of(in.tags()),
+            motion_of(in)};
   }
 
   vote_bitmap read(const pb::VoteBitmap& in) {
@@ -165,7 +185,8 @@ private:
       removals.push_back({id_of<member_id>(id), removal_reason::failed});
     for (const auto& id : in.left())
       removals.push_back({id_of<member_id>(id), removal_reason::left});
-    return make_change(read_all(in.joins()), std::move(removals), read_all(in.updates()));
+    return make_change(read_all(in.joins()), std::move(removals), read_all(in.updates()),
+                       motion_of(in));
   }
 
   snapshot read(const pb::Snapshot& in, const pb::Packet& packet) {
@@ -175,7 +196,10 @@ private:
                 optional_id_of<config_id>(in.parent()),
                 read(in.marks()),
                 read_all(in.members()),
-                in.newcomers()};
+                in.newcomers(),
+                in.weight()};
+    if (!in.origin_lineage().empty())
+      data.origin = {id_of<lineage_id>(in.origin_lineage()), in.origin_epoch()};
     require(abbreviate(data.lineage) == packet.lineage());
     return {std::move(data)};
   }
@@ -206,6 +230,41 @@ private:
     return result;
   }
 
+  seed_query read(const pb::SeedQuery& in) {
+    return {name_of(in.cluster()), in.nonce(), address_of(in.dialed()),
+            id_of<member_id>(in.asker()), in.wants_backing()};
+  }
+
+  lineage_standing read(const pb::Standing& in) {
+    return {id_of<lineage_id>(in.lineage()), in.weight(), in.has_quorum(), read(in.marks())};
+  }
+
+  seed_answer read(const pb::SeedAnswer& in) {
+    return {in.nonce(),
+            address_of(in.dialed()),
+            id_of<member_id>(in.id()),
+            in.has_cluster() ? std::optional{read(in.cluster())} : std::nullopt,
+            in.reaches_cluster(),
+            in.able(),
+            in.backs()};
+  }
+
+  key_order read(const pb::KeyOrder& in) {
+    key_order order{in.rotation(), in.challenge(), static_cast<key_action>(in.action()), {}};
+    if (order.action >= key_action::install && require(in.key().size() == order.key.bytes.size()))
+      std::ranges::copy(in.key(), order.key.bytes.begin());
+    return order;
+  }
+
+  key_report read(const pb::KeyReport& in) {
+    require(!in.fingerprints().empty()
+            && static_cast<std::size_t>(in.fingerprints_size()) <= max_keys);
+    return {in.rotation(),
+            in.challenge(),
+            static_cast<key_problem>(in.problem()),
+            {in.fingerprints().begin(), in.fingerprints().end()}};
+  }
+
   bool ok_ = true;
 };
 
@@ -222,7 +281,7 @@ std::variant<packet, decode_failure> decode(std::string_view bytes) {
   header head{fields.address_of(in.from()), in.lineage(), fields.epoch_of(in.epoch())};
   if (!fields.ok() || in.version() == 0)
     return decode_failure{};
-  if (in.version() != protocol_version)
+  if (in.version() != protocol_version && !in.has_versions())
     return decode_failure{decode_error::other_version, in.version(), head.from};
   auto content = fields.body_of(in);
   if (!content)

@@ -53,7 +53,16 @@ void write(const ballot& x, pb::Ballot& out) {
   out.set_coordinator(x.coordinator);
 }
 
+void write(const motion& x, pb::Motion& out) {
+  if (x.dissolves()) {
+    out.set_lineage(bytes_of(x.into.lineage));
+    out.set_contact(bytes_of(x.into.contact));
+  }
+}
+
 void write(const change& step, pb::Change& out) {
+  if (step.moved())
+    write(*step.moved(), *out.mutable_motion());
   for (const auto& who : step.joins())
     write(who, *out.add_joins());
   for (const auto& gone : step.removals())
@@ -92,6 +101,8 @@ void write(const alerts& x, pb::Packet& packet) {
     out.set_leaving(about.leaving);
     out.set_tags_version(about.tags_version);
     write_tags(about.tags, out);
+    if (about.moved)
+      write(*about.moved, *out.mutable_motion());
   }
 }
 
@@ -127,6 +138,11 @@ void write(const snapshot& x, pb::Packet& packet) {
   for (const auto& who : x.data.members)
     write(who, *out.add_members());
   out.set_newcomers(x.data.newcomers);
+  out.set_weight(x.data.weight);
+  if (x.data.origin) {
+    out.set_origin_lineage(bytes_of(x.data.origin->lineage));
+    out.set_origin_epoch(x.data.origin->epoch);
+  }
 }
 
 void write(const evicted& x, pb::Packet& packet) {
@@ -175,6 +191,54 @@ void write(const accept& x, pb::Packet& packet) {
 void write(const accepted& x, pb::Packet& packet) {
   write(x.number, *packet.mutable_accepted()->mutable_ballot());
   packet.mutable_accepted()->set_acceptor(x.acceptor);
+}
+
+void write(const versions& x, pb::Packet& packet) {
+  packet.mutable_versions()->set_oldest(x.oldest);
+  packet.mutable_versions()->set_newest(x.newest);
+}
+
+void write(const seed_query& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_seed_query();
+  out.set_cluster(x.cluster);
+  out.set_nonce(x.nonce);
+  out.set_dialed(bytes_of(x.dialed));
+  out.set_asker(bytes_of(x.asker));
+  out.set_wants_backing(x.wants_backing);
+}
+
+void write(const seed_answer& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_seed_answer();
+  out.set_nonce(x.nonce);
+  out.set_dialed(bytes_of(x.dialed));
+  out.set_id(bytes_of(x.id));
+  if (x.cluster) {
+    auto& standing = *out.mutable_cluster();
+    standing.set_lineage(bytes_of(x.cluster->lineage));
+    standing.set_weight(x.cluster->weight);
+    standing.set_has_quorum(x.cluster->has_quorum);
+    write(x.cluster->marks, *standing.mutable_marks());
+  }
+  out.set_reaches_cluster(x.reaches_cluster);
+  out.set_able(x.able);
+  out.set_backs(x.backs);
+}
+
+void write(const key_order& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_key_order();
+  out.set_rotation(x.rotation);
+  out.set_challenge(x.challenge);
+  out.set_action(static_cast<pb::KeyOrder::Action>(x.action));
+  if (x.action >= key_action::install)
+    out.set_key(x.key.bytes.data(), x.key.bytes.size());
+}
+
+void write(const key_report& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_key_report();
+  out.set_rotation(x.rotation);
+  out.set_challenge(x.challenge);
+  out.set_problem(static_cast<pb::KeyReport::Problem>(x.problem));
+  out.mutable_fingerprints()->Add(x.fingerprints.begin(), x.fingerprints.end());
 }
 
 void write(const outbid& x, pb::Packet& packet) {

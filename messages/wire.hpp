@@ -3,8 +3,10 @@
 #include <variant>
 
 #include "consensus/alert.hpp"
+#include "consensus/meeting.hpp"
 #include "consensus/paxos_messages.hpp"
 #include "consensus/vote_tally.hpp"
+#include "messages/seal.hpp"
 #include "topology/history.hpp"
 
 /// What members send each other, as plain values. `wire.proto` documents the fields.
@@ -107,8 +109,57 @@ struct join_reply {
   detail::marks marks{};
 };
 
+struct versions {
+  std::uint32_t oldest = protocol_version;
+  std::uint32_t newest = protocol_version;
+};
+
+/// For a log, after the name of the peer.
+inline std::string to_string(const versions& theirs) {
+  return "speaks protocol version " + std::to_string(theirs.oldest)
+         + (theirs.newest == theirs.oldest ? "" : " to " + std::to_string(theirs.newest))
+         + ", and this release speaks " + std::to_string(protocol_version)
+         + "; upgrade one release at a time";
+}
+
+struct seed_query {
+  std::string cluster;
+  std::uint64_t nonce = 0;
+  address dialed;
+  member_id asker;
+  bool wants_backing = false;
+};
+
+struct seed_answer {
+  std::uint64_t nonce = 0;
+  address dialed;
+  member_id id;
+  std::optional<lineage_standing> cluster;
+  bool reaches_cluster = false;
+  bool able = false;
+  bool backs = false;
+};
+
+enum class key_action { list, claim, release, install, use, remove };
+enum class key_problem { none, busy, cannot_save };
+
+struct key_order {
+  std::uint64_t rotation = 0;
+  std::uint64_t challenge = 0;
+  key_action action = key_action::list;
+  cluster_key key;
+};
+
+struct key_report {
+  std::uint64_t rotation = 0;
+  std::uint64_t challenge = 0;
+  key_problem problem = key_problem::none;
+  std::vector<std::uint64_t> fingerprints;
+};
+
 using body = std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted,
-                          join_request, join_reply, prepare, promise, accept, accepted, outbid>;
+                          join_request, join_reply, prepare, promise, accept, accepted, outbid,
+                          versions, seed_query, seed_answer, key_order, key_report>;
 
 struct packet {
   header head;

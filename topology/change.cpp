@@ -7,8 +7,9 @@
 namespace rapid::detail {
 
 change::change(std::vector<member> joins, std::vector<removal> removals,
-               std::vector<member> updates)
-    : joins_(std::move(joins)), removals_(std::move(removals)), updates_(std::move(updates)) {
+               std::vector<member> updates, std::optional<motion> moved)
+    : joins_(std::move(joins)), removals_(std::move(removals)), updates_(std::move(updates)),
+      moved_(moved) {
   hasher hash{"rapid change"};
   for (auto* list : {&joins_, &updates_}) {
     std::ranges::sort(*list, {}, &member::id);
@@ -22,7 +23,9 @@ change::change(std::vector<member> joins, std::vector<removal> removals,
   hash.add(removals_.size());
   for (const auto& gone : removals_)
     hash.add(gone.id).add(gone.reason == removal_reason::left ? 1U : 0U);
-  bytes_ += 22 * removals_.size();
+  if (moved_)
+    hash.add(moved_->into.lineage).add(to_string(moved_->into.contact));
+  bytes_ += 22 * removals_.size() + (moved_ ? 42 : 0);
   digest_ = hash.finish<change_digest>();
 }
 
@@ -32,8 +35,9 @@ const removal* change::removal_of(const member_id& id) const {
 }
 
 change_ptr make_change(std::vector<member> joins, std::vector<removal> removals,
-                       std::vector<member> updates) {
-  return std::make_shared<const change>(std::move(joins), std::move(removals), std::move(updates));
+                       std::vector<member> updates, std::optional<motion> moved) {
+  return std::make_shared<const change>(std::move(joins), std::move(removals), std::move(updates),
+                                        moved);
 }
 
 std::size_t wire_bytes(const member& who) {

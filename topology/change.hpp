@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "rapid/member.hpp"
@@ -15,16 +16,35 @@ struct removal {
   bool operator==(const removal&) const = default;
 };
 
+/// A lineage to join, and one of its members.
+struct heading {
+  lineage_id lineage;
+  address contact;
+
+  friend auto operator<=>(const heading&, const heading&) = default;
+};
+
+/// A step towards a merge with another lineage: to dissolve into it, or else to decide our weight.
+struct motion {
+  heading into;
+
+  bool dissolves() const noexcept { return static_cast<bool>(into.lineage); }
+
+  friend auto operator<=>(const motion&, const motion&) = default;
+};
+
 /// All that turns one configuration into the next. Immutable, and in canonical order (each list by
 /// id), so that equal changes have equal digests.
 class change {
 public:
-  change(std::vector<member> joins, std::vector<removal> removals, std::vector<member> updates);
+  change(std::vector<member> joins, std::vector<removal> removals, std::vector<member> updates,
+         std::optional<motion> moved);
 
   const std::vector<member>& joins() const noexcept { return joins_; }
   const std::vector<removal>& removals() const noexcept { return removals_; }
   /// Members that stay, with their new tags.
   const std::vector<member>& updates() const noexcept { return updates_; }
+  const std::optional<motion>& moved() const noexcept { return moved_; }
   const change_digest& digest() const noexcept { return digest_; }
 
   /// The removal of that member, or null.
@@ -37,6 +57,7 @@ private:
   std::vector<member> joins_;
   std::vector<removal> removals_;
   std::vector<member> updates_;
+  std::optional<motion> moved_;
   change_digest digest_;
   std::size_t bytes_ = 0;
 };
@@ -44,7 +65,7 @@ private:
 using change_ptr = std::shared_ptr<const change>;
 
 change_ptr make_change(std::vector<member> joins, std::vector<removal> removals = {},
-                       std::vector<member> updates = {});
+                       std::vector<member> updates = {}, std::optional<motion> moved = {});
 
 /// An estimate, from above, of a member's size on the wire.
 std::size_t wire_bytes(const member& who);

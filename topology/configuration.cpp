@@ -33,9 +33,9 @@ configuration::configuration(roster data, rings topology, std::vector<member_ind
       bytes_(bytes) {}
 
 configuration_ptr configuration::found(lineage_id lineage, const member& founder,
-                                       detail::marks marks) {
+                                       detail::marks marks, std::optional<fork_point> origin) {
   auto id = hasher{"rapid founding"}.add(lineage).add(founder).finish<config_id>();
-  return restore({lineage, epoch{1}, id, {}, marks, {founder}, 1});
+  return restore({lineage, epoch{1}, id, {}, marks, {founder}, 1, 0, origin});
 }
 
 configuration_ptr configuration::restore(roster data) {
@@ -87,7 +87,10 @@ bool configuration::permits(const change& step) const {
     touched.push_back(who.id());
     taken.push_back(who.address());
   }
-  return !touched.empty() && all_distinct(touched) && all_distinct(taken)
+  if (step.moved() && step.moved()->dissolves()
+      && (step.removals().size() != size() || !step.joins().empty()))
+    return false;
+  return (!touched.empty() || step.moved()) && all_distinct(touched) && all_distinct(taken)
          && size() + step.joins().size() - step.removals().size() <= max_members
          && bytes_after(step) <= max_configuration_bytes;
 }
@@ -114,7 +117,8 @@ configuration_ptr configuration::apply(const change& step) const {
     moved[*find(gone.id)] = no_index;
 
   auto newcomers = static_cast<std::uint32_t>(step.joins().size());
-  roster data{lineage(), next(at()), id_after(step), id(), marks(), {}, newcomers};
+  roster data{lineage(), next(at()), id_after(step), id(),        marks(),
+              {},        newcomers,  data_.weight,   data_.origin};
   data.members.reserve(size() + newcomers);
   for (member_index i = 0; i < size(); ++i) {
     if (moved[i] == no_index)
@@ -127,6 +131,8 @@ configuration_ptr configuration::apply(const change& step) const {
   auto first_new = static_cast<member_index>(data.members.size());
   data.members.insert(data.members.end(), step.joins().begin(), step.joins().end());
 
+  if (step.moved())
+    data.weight = std::max(data.weight, static_cast<std::uint32_t>(data.members.size()));
   std::vector<member_index> by_address;
   by_address.reserve(data.members.size());
   for (auto i : by_address_)

@@ -4,6 +4,8 @@
 #include <optional>
 #include <vector>
 
+#include "rapid/view.hpp"
+
 #include "topology/change.hpp"
 #include "topology/marks.hpp"
 #include "topology/rings.hpp"
@@ -38,6 +40,9 @@ struct roster {
   std::vector<member> members;
   /// How many, at the end of the list, joined with this configuration.
   std::uint32_t newcomers = 0;
+  /// The largest size that the lineage has had on meeting another. The lighter of two dissolves.
+  std::uint32_t weight = 0;
+  std::optional<fork_point> origin{};
 
   bool operator==(const roster&) const = default;
 };
@@ -49,7 +54,8 @@ using configuration_ptr = std::shared_ptr<const configuration>;
 class configuration {
 public:
   /// The first configuration of a lineage.
-  static configuration_ptr found(lineage_id lineage, const member& founder, detail::marks marks);
+  static configuration_ptr found(lineage_id lineage, const member& founder, detail::marks marks,
+                                 std::optional<fork_point> origin = {});
 
   /// Rebuilds a configuration from a snapshot. Null if no configuration could look like that.
   static configuration_ptr restore(roster data);

@@ -21,6 +21,10 @@ config_id view::parent_id() const noexcept {
   return config_ ? config_->data().parent : config_id{};
 }
 
+std::optional<fork_point> view::forked_from() const noexcept {
+  return config_ ? config_->data().origin : std::nullopt;
+}
+
 std::span<const member> view::members() const noexcept {
   return config_ ? std::span{config_->members()} : std::span<const member>{};
 }

@@ -32,6 +32,12 @@ void for_each_option(options& x, Visit visit) {
   visit("low-mark", x.low_mark, "L: reports below this are noise");
   visit("probe-interval", x.probe_interval, "time between probes of a subject");
   visit("rejoin", x.rejoin, "come back after an eviction");
+  visit("expect", x.expect, "how many seeds there are, where a DNS name hides it");
+  visit("keys", x.keys, "cluster keys in base64, the primary first");
+  visit("insecure", x.insecure, "allow addresses beyond loopback with no key");
+  visit("state-dir", x.state_dir, "where to remember peers and rotated keys");
+  visit("reform-after", x.reform_after, "found a new lineage after this long with no quorum");
+  visit("profile", x.profile, "timing: lan or wan");
 }
 
 /// The type that CAF holds an option in.

@@ -31,6 +31,41 @@ address parse_and_look_up(const std::string& option, const std::string& text, st
   return found.front();
 }
 
+timing timing_of(const options& given) {
+  using namespace std::chrono_literals;
+  if (given.profile != "lan" && given.profile != "wan")
+    reject("profile " + printable(given.profile), "it must be lan or wan");
+  if (given.probe_interval == 0s)
+    return given.profile == "wan" ? wan_timing : timing{};
+  if (given.probe_interval < 50ms || given.probe_interval > 10s)
+    reject("probe interval of " + std::to_string(given.probe_interval / 1ms) + " ms",
+           "it must be between 50 ms and 10 s");
+  return {given.probe_interval};
+}
+
+keyring keys_of(const options& given) {
+  keyring keys;
+  for (const auto& text : given.keys) {
+    auto key = parse_key(text);
+    if (!key)
+      reject("key", "it is not 32 bytes in base64; make one with rapid keygen");
+    if (std::ranges::find(keys, *key) == keys.end())
+      keys.push_back(*key);
+  }
+  if (keys.size() > max_keys)
+    reject("keys", "there are " + std::to_string(keys.size()) + ", and the limit is "
+                       + std::to_string(max_keys));
+  return keys;
+}
+
+address guarded(const options& given, const std::string& option, const address& where) {
+  if (!is_loopback(where) && given.keys.empty() && !given.insecure)
+    throw std::invalid_argument("the " + option + " " + to_string(where)
+                                + " is beyond loopback, and there is no key; give the cluster one "
+                                  "(rapid keygen, --key-file), or allow this with --insecure");
+  return where;
+}
+
 address only_private_address(const address& wildcard) {
   std::vector<address> candidates;
   std::string listed;
@@ -52,13 +87,15 @@ address only_private_address(const address& wildcard) {
 } // namespace
 
 settings check_options(const options& given) {
-  using namespace std::chrono_literals;
   settings result{.name = given.name,
                   .tags = given.tags,
                   .cluster = given.cluster,
                   .marks = {given.observers, given.high_mark, given.low_mark},
-                  .times = {given.probe_interval},
-                  .rejoin = given.rejoin};
+                  .times = timing_of(given),
+                  .rejoin = given.rejoin,
+                  .expect = given.expect,
+                  .reform_after = given.reform_after,
+                  .keys = keys_of(given)};
   for (const auto& seed : given.seeds) {
     auto name = parse("seed", seed);
     if (auto literal = name.literal(); name.port == 0 || (literal && !is_dialable(*literal)))
@@ -74,14 +111,16 @@ settings check_options(const options& given) {
     reject("tags", *problem);
   if (auto problem = result.marks.problem())
     reject("marks " + to_string(result.marks), *problem);
-  if (given.probe_interval < 50ms || given.probe_interval > 10s)
-    reject("probe interval of " + std::to_string(given.probe_interval / 1ms) + " ms",
-           "it must be between 50 ms and 10 s");
+  if (given.expect > 0 && given.seeds.empty())
+    reject("expect", "it counts seeds, and there are none; give the seeds too");
+  if (given.reform_after < duration{} || given.reform_after > std::chrono::years{10})
+    reject("time to reform after", "it must be above zero and below ten years, or zero for never");
   return result;
 }
 
 address address_to_bind(const options& given) {
-  return parse_and_look_up("bind address", given.bind, default_port);
+  return guarded(given, "bind address",
+                 parse_and_look_up("bind address", given.bind, default_port));
 }
 
 address address_to_advertise(const options& given, const address& bound) {
@@ -93,7 +132,10 @@ address address_to_advertise(const options& given, const address& bound) {
   if (!is_dialable(own))
     reject("advertise address " + to_string(own),
            "others cannot dial it; give one address of this host");
-  return own;
+  if (is_wildcard(bound) && is_loopback(own))
+    reject("advertise address " + to_string(own), "other hosts cannot dial loopback; bind loopback "
+                                                  "too, or advertise an address of this host");
+  return guarded(given, "advertise address", own);
 }
 
 } // namespace rapid::detail

@@ -6,6 +6,7 @@
 #include "actors/api/check_options.hpp"
 #include "actors/membership/membership_actor.hpp"
 #include "actors/runtime/real_host.hpp"
+#include "actors/storage/state_folder.hpp"
 #include "actors/transport/socket_transport.hpp"
 
 namespace rapid {
@@ -23,11 +24,13 @@ caf::expected<membership> spawn_membership(caf::actor_system& system, options gi
     auto checked = check_options(given);
     auto machine = make_real_host(system);
     auto count = std::make_shared<counters>();
-    auto sockets = open_sockets(address_to_bind(given), count);
+    auto bind = address_to_bind(given);
+    auto folder = given.state_dir.empty() ? nullptr : open_state_folder(given.state_dir);
+    auto sockets = open_sockets(bind, count);
     checked.self = address_to_advertise(given, sockets.bound);
     auto logger = given.logger ? given.logger : journal::standard_error();
     return start_membership(system, std::make_shared<context>(std::move(checked), machine, count,
-                                                              logger, sockets.network));
+                                                              logger, sockets.network, folder));
   } catch (const std::invalid_argument& problem) {
     return make_error(errc::invalid_option, problem.what());
   } catch (const std::runtime_error& problem) {

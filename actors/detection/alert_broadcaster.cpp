@@ -33,6 +33,10 @@ public:
           held_wishes_ = wishes;
           advance();
         },
+        [this](const own_motion& own) {
+          note(table_.request_motion(own.moved));
+          advance();
+        },
         [this](const inbound<wire::alerts>& in) {
           for (const auto& news : in.body().list)
             note(table_.merge(news));

@@ -9,22 +9,33 @@ namespace {
 
 using wire::join_outcome;
 
+/// A name may list every member of a large cluster.
+constexpr std::size_t records_at_once = 16;
+
 class joiner_state : public actor_state<joiner> {
 public:
   static constexpr const char* name = "rapid.joiner";
 
   joiner_state(birth start, join_task task)
       : actor_state(std::move(start)), task_(std::move(task)), random_(machine().random()),
-        last_answer_(now()), last_progress_(now()) {}
+        last_answer_(now()), last_progress_(now()) {
+    if (task_.towards) {
+      known_.lineage = wire::abbreviate(task_.towards->lineage);
+      contact_ = task_.towards->contact;
+    }
+  }
 
   behavior make_behavior() {
     retry();
     return {
         [this](const resolution& found) {
-          lookup_error_ = found.error.empty()
-                              ? ""
-                              : "; " + printable(found.name) + " does not resolve: " + found.error;
-          ask(found.addresses);
+          auto records = found.addresses;
+          ask_some(records, records_at_once);
+        },
+        [this](const inbound<wire::seed_query>& in) {
+          // A member that has us as its seed may be the only one left that we can find.
+          if (in.head().lineage != 0 && in.body().cluster == options().cluster)
+            contact_ = in.head().from;
         },
         [this](const inbound<wire::join_reply>& in) {
           if (in.body().joiner == task_.self.id())
@@ -47,13 +58,17 @@ private:
     if (observers_.empty() || silence > times().probe_interval || ++rounds_ % 4 == 0) {
       for (const auto& seed : options().seeds)
         wire().resolve(seed, self());
-      random_.shuffle(task_.peers);
-      ask(std::span{task_.peers}.first(std::min<std::size_t>(task_.peers.size(), 3)));
+      ask_some(task_.peers, 3);
+      if (contact_)
+        ask({&*contact_, 1});
     }
     ask(observers_);
-    if (silence > 2 * times().probe_interval)
-      say(why_alone());
     wake_at(now() + times().join_retry() * 3 / 4 + random_.within(times().join_retry() / 2));
+  }
+
+  void ask_some(std::vector<address>& places, std::size_t most) {
+    random_.shuffle(places);
+    ask(std::span{places}.first(std::min(places.size(), most)));
   }
 
   void ask(std::span<const address> places) {
@@ -110,7 +125,7 @@ private:
   void move_on(const wire::header& head, const wire::join_reply& reply) {
     if (known_.lineage != 0 && head.lineage != known_.lineage) {
       if (now() - last_progress_ > 4 * times().probe_interval)
-        tell(task_.listener, id_spent{task_.self.id()});
+        tell(task_.listener, id_spent{task_.self.id(), heading{{head.lineage, 0}, head.from}});
       return;
     }
     auto checked = known_.at == epoch{}
@@ -132,14 +147,6 @@ private:
     next_fetch_ = now() + times().join_retry() / 2;
   }
 
-  std::string why_alone() const {
-    std::string places;
-    for (const auto& seed : options().seeds)
-      places += (places.empty() ? "" : ", ") + to_string(seed);
-    return "no answer from " + (places.empty() ? "any former member" : places) + lookup_error_
-           + "; check that a member runs there, and that UDP and TCP are open";
-  }
-
   void say(std::string detail) {
     last_said_ = now();
     tell(task_.listener, join_progress{task_.self.id(), std::move(detail)});
@@ -153,7 +160,7 @@ private:
   instant last_progress_;
   instant last_said_{};
   std::optional<instant> next_fetch_;
-  std::string lookup_error_;
+  std::optional<address> contact_;
   unsigned rounds_ = 0;
   bool udp_suspect_ = false;
 };

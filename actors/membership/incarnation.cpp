@@ -5,10 +5,11 @@
 namespace rapid::detail {
 
 incarnation::incarnation(caf::scheduled_actor& parent, context_ptr shared, dispatcher inlet,
-                         tag_map tags)
+                         tag_map tags, std::vector<address> former)
     : parent_(parent), context_(std::move(shared)), dispatcher_(std::move(inlet)),
       self_(context_->machine->random_id<member_id>(), context_->options.self,
-            context_->options.name, std::move(tags)) {
+            context_->options.name, std::move(tags)),
+      former_(std::move(former)) {
   context_->wire.present(self_.id(), nullptr);
 }
 
@@ -21,15 +22,24 @@ supervisor incarnation::boss() const {
   return caf::actor_cast<supervisor>(parent_.ctrl());
 }
 
-void incarnation::join(std::vector<address> peers) {
-  joiner_ = adopt(spawn_joiner(parent_.system(), context_, {self_, std::move(peers), boss()}));
+void incarnation::join(std::vector<address> peers, std::optional<heading> towards, bool may_found) {
+  founder_ =
+      adopt(spawn_founder(parent_.system(), context_, {self_.id(), peers, may_found, boss()}));
+  joiner_ =
+      adopt(spawn_joiner(parent_.system(), context_, {self_, std::move(peers), towards, boss()}));
   update_routes();
+}
+
+void incarnation::note(const quorum_report& report) {
+  caf::anon_send(*scout_, report);
 }
 
 void incarnation::install(configuration_ptr config, const change_ptr& step) {
   auto& system = parent_.system();
   if (!latest_.config) {
     joiner_ = {};
+    founder_ = {};
+    scout_ = adopt(spawn_scout(system, context_, {self_.id(), std::move(former_), boss()}));
     herald_ = adopt(spawn_herald(system, context_, self_.id()));
     catch_up_ = adopt(spawn_catch_up(system, context_, self_.id(), boss()));
     observer_ = adopt(spawn_observer(system, context_));
@@ -50,6 +60,7 @@ void incarnation::install(configuration_ptr config, const change_ptr& step) {
     observer_ = {};
     admission_ = {};
     catch_up_ = {};
+    scout_ = {};
   }
   latest_.parent = nullptr;
   update_routes();
@@ -68,6 +79,7 @@ void incarnation::take_seat(const seat& place) {
   all.broadcaster = adopt(spawn_alert_broadcaster(system, context_, place, *all.detector));
   caf::anon_send(*observer_, observe{place, *all.broadcaster, *all.voter, *all.watch});
   caf::anon_send(*admission_, admit_to{latest_, place.me, *all.broadcaster});
+  caf::anon_send(*scout_, scout_for{place.config, *all.broadcaster});
 }
 
 void incarnation::depart() {
@@ -83,12 +95,15 @@ void incarnation::wish(const own_wishes& wishes) {
 void incarnation::update_routes() {
   routes to{.config = latest_.config,
             .joiner = *joiner_,
+            .founder = *founder_,
+            .greeter = *founder_,
             .observer = *observer_,
             .admission = *admission_,
             .roll_caller = *departure_,
             .herald = *herald_,
             .catch_up = *catch_up_};
   if (voters_) {
+    to.greeter = *scout_;
     to.roll_caller = *voters_->watch;
     to.watch = *voters_->watch;
     to.broadcaster = *voters_->broadcaster;

@@ -10,20 +10,25 @@
 #include "actors/detection/observer.hpp"
 #include "actors/lifecycle/admission.hpp"
 #include "actors/lifecycle/departure.hpp"
+#include "actors/lifecycle/founder.hpp"
 #include "actors/lifecycle/joiner.hpp"
+#include "actors/lifecycle/scout.hpp"
 #include "actors/runtime/child.hpp"
 #include "actors/transport/dispatcher.hpp"
 
 namespace rapid::detail {
 
 /// What the protocol's actors tell the membership actor.
-using supervisor = receiver<decided, snapshot_fetched, eviction_learned, quorum_report,
-                            join_progress, id_spent, departed>;
+using supervisor =
+    receiver<decided, snapshot_fetched, eviction_learned, quorum_report, join_progress, id_spent,
+             founding_agreed, better_lineage_found, departed>;
 
 /// The actors that work under one member id: spawns them, wires them, and ends them with itself.
 class incarnation {
 public:
-  incarnation(caf::scheduled_actor& parent, context_ptr shared, dispatcher inlet, tag_map tags);
+  /// `former` is the last view of the lineage that this process came from.
+  incarnation(caf::scheduled_actor& parent, context_ptr shared, dispatcher inlet, tag_map tags,
+              std::vector<address> former);
   incarnation(const incarnation&) = delete;
   incarnation& operator=(const incarnation&) = delete;
   ~incarnation();
@@ -36,7 +41,11 @@ public:
   /// Whether the latest configuration has this id in it.
   bool is_member() const noexcept { return voters_.has_value(); }
 
-  void join(std::vector<address> peers);
+  /// `peers` are places to ask beside the seeds.
+  void join(std::vector<address> peers, std::optional<heading> towards, bool may_found);
+
+  /// The quorum is lost, or back.
+  void note(const quorum_report& report);
 
   /// Moves on to `config`. `step` led there from the latest one, or is null after a jump.
   void install(configuration_ptr config, const change_ptr& step);
@@ -71,7 +80,10 @@ private:
   dispatcher dispatcher_;
   member self_;
   installed latest_;
+  std::vector<address> former_;
   child<joiner> joiner_;
+  child<founder> founder_;
+  child<scout> scout_;
   child<herald> herald_;
   child<catch_up> catch_up_;
   child<observer> observer_;

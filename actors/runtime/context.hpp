@@ -6,6 +6,7 @@
 #include "actors/runtime/host.hpp"
 #include "actors/runtime/journal.hpp"
 #include "actors/runtime/settings.hpp"
+#include "actors/runtime/storage.hpp"
 #include "actors/transport/switchboard.hpp"
 
 namespace rapid::detail {
@@ -13,13 +14,17 @@ namespace rapid::detail {
 /// What all the actors of one member are given. It holds no state of the protocol.
 struct context {
   context(settings given, std::shared_ptr<host> place, std::shared_ptr<counters> totals,
-          std::shared_ptr<spdlog::logger> logger, std::shared_ptr<transport> network)
+          std::shared_ptr<spdlog::logger> logger, std::shared_ptr<transport> network,
+          std::shared_ptr<storage> folder)
       : options(std::move(given)), machine(std::move(place)), count(std::move(totals)),
-        log(std::move(logger)), wire(options, std::move(network), *machine, *count, log) {}
+        disk(std::move(folder)), log(std::move(logger)),
+        wire(options, std::move(network), *machine, *count, log) {}
 
   const settings options;
   const std::shared_ptr<host> machine;
   const std::shared_ptr<counters> count;
+  /// Null if there is no state folder.
+  const std::shared_ptr<storage> disk;
   journal log;
   switchboard wire;
 };

@@ -21,6 +21,11 @@ namespace rapid::detail {
   X(fetches)                                                                                       \
   X(snapshot_catch_ups)                                                                            \
   X(evictions)                                                                                     \
+  X(foundings)                                                                                     \
+  X(reforms)                                                                                       \
+  X(dissolutions)                                                                                  \
+  X(moves)                                                                                         \
+  X(storage_errors)                                                                                \
   X(actors_died)                                                                                   \
   X(joiners_expired)                                                                               \
   X(packets_sent)                                                                                  \
@@ -30,6 +35,7 @@ namespace rapid::detail {
   X(history_trimmed)                                                                               \
   X(dropped_malformed)                                                                             \
   X(dropped_oversized)                                                                             \
+  X(dropped_unauthenticated)                                                                       \
   X(dropped_other_version)                                                                         \
   X(dropped_foreign)                                                                               \
   X(dropped_senseless)                                                                             \

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "consensus/timing.hpp"
+#include "messages/seal.hpp"
 #include "rapid/member.hpp"
 #include "topology/address_text.hpp"
 #include "topology/marks.hpp"
@@ -21,6 +22,11 @@ struct settings {
   detail::marks marks{};
   timing times{};
   bool rejoin = true;
+  std::size_t expect = 0;
+  /// Zero for never.
+  duration reform_after{};
+  /// As configured. A rotation changes those of the `key_holder`.
+  keyring keys{};
   /// How many decisions are kept for members that missed them.
   std::size_t history_length = 64;
 };

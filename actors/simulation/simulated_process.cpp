@@ -65,9 +65,9 @@ void simulated_process::close() {
   network_.detach(address_, this);
 }
 
-void simulated_process::receive(const payload& bytes, wire::channel via) {
+void simulated_process::receive(const address& from, const payload& bytes, wire::channel via) {
   if (held_.size() < max_held_packets)
-    run([this, bytes, via] { listener_->on_packet(*bytes, via); });
+    run([this, from, bytes, via] { listener_->on_packet(*bytes, via, from); });
 }
 
 void simulated_process::receive_refusal(const address& by) {

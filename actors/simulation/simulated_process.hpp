@@ -27,7 +27,7 @@ public:
   void resolve(const host_and_port& name, resolve_handler handler) override;
   void close() override;
 
-  void receive(const payload& bytes, wire::channel via);
+  void receive(const address& from, const payload& bytes, wire::channel via);
   void receive_refusal(const address& by);
 
   /// Does something on behalf of the application, which cannot while the process is paused.

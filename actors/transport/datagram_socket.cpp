@@ -30,18 +30,19 @@ void datagram_socket::start(transport::listener& to) {
 }
 
 void datagram_socket::receive() {
-  socket_.async_receive(asio::buffer(buffer_),
-                        [this](boost::system::error_code error, std::size_t size) {
-                          if (error == asio::error::operation_aborted)
-                            return;
-                          if (error)
-                            read_refusals();
-                          else if (size > wire::max_datagram_bytes)
-                            count_.add(counter::dropped_oversized);
-                          else
-                            listener_->on_packet({buffer_.data(), size}, wire::channel::datagram);
-                          receive();
-                        });
+  socket_.async_receive_from(
+      asio::buffer(buffer_), source_, [this](boost::system::error_code error, std::size_t size) {
+        if (error == asio::error::operation_aborted)
+          return;
+        if (error)
+          read_refusals();
+        else if (size > wire::max_datagram_bytes)
+          count_.add(counter::dropped_oversized);
+        else
+          listener_->on_packet({buffer_.data(), size}, wire::channel::datagram,
+                               address_of(*source_.data()).value_or(address{}));
+        receive();
+      });
 }
 
 void datagram_socket::read_refusals() {

@@ -34,6 +34,7 @@ private:
   bool v6_;
   transport::listener* listener_ = nullptr;
   std::array<char, wire::max_datagram_bytes + 1> buffer_{};
+  asio::ip::udp::endpoint source_;
   std::mutex mutex_;
   int descriptor_ = -1; // For senders. -1 once closed.
 };

@@ -17,7 +17,8 @@ class dispatcher_state : public actor_state<dispatcher> {
 public:
   static constexpr const char* name = "rapid.dispatcher";
 
-  using actor_state::actor_state;
+  dispatcher_state(birth start, key_routes keys)
+      : actor_state(std::move(start)), keys_(std::move(keys)) {}
 
   behavior make_behavior() {
     pulse();
@@ -71,7 +72,24 @@ private:
     compare(in.head(), in.body().echo.state);
   }
 
-  void route(const inbound<wire::join_reply>& in, instant) { tell(to_.joiner, in); }
+  void route(const inbound<wire::join_reply>& in, instant) {
+    tell(to_.joiner, in);
+    tell(to_.founder, in);
+  }
+
+  void route(const inbound<wire::seed_query>& in, instant) {
+    tell(to_.greeter, in);
+    tell(to_.joiner, in);
+  }
+
+  void route(const inbound<wire::seed_answer>& in, instant) { tell(to_.greeter, in); }
+  void route(const inbound<wire::versions>& in, instant) { tell(to_.founder, in); }
+  void route(const inbound<wire::key_report>& in, instant) { tell(keys_.rotation, in); }
+
+  void route(const inbound<wire::key_order>& in, instant) {
+    if (is_ours(in.head()))
+      tell(keys_.holder, in);
+  }
 
   void route(const inbound<wire::join_request>& in, instant since) {
     if (to_.config ? is_ours(in.head()) && in.head().at > to_.config->at() : in.head().lineage != 0)
@@ -136,14 +154,15 @@ private:
   }
 
   routes to_;
+  key_routes keys_;
   std::deque<std::pair<instant, arrival>> future_;
   std::size_t future_bytes_ = 0;
 };
 
 } // namespace
 
-dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared) {
-  return spawn_state<dispatcher_state>(system, shared);
+dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared, key_routes keys) {
+  return spawn_state<dispatcher_state>(system, shared, std::move(keys));
 }
 
 } // namespace rapid::detail

@@ -8,7 +8,12 @@ namespace rapid::detail {
 struct routes {
   /// Null while this process is in no cluster.
   configuration_ptr config{};
-  receiver<inbound<wire::join_reply>, inbound<wire::probe>, inbound<wire::snapshot>> joiner{};
+  receiver<inbound<wire::join_reply>, inbound<wire::probe>, inbound<wire::snapshot>,
+           inbound<wire::seed_query>>
+      joiner{};
+  receiver<inbound<wire::join_reply>, inbound<wire::versions>> founder{};
+  /// The founder of a process that is in no cluster, else its scout.
+  receiver<inbound<wire::seed_query>, inbound<wire::seed_answer>> greeter{};
   receiver<inbound<wire::ack>, refusal> observer{};
   receiver<inbound<wire::join_request>, inbound<wire::ack>> admission{};
   receiver<inbound<wire::ack>> roll_caller{};
@@ -23,11 +28,17 @@ struct routes {
       catch_up{};
 };
 
+/// These outlive every incarnation. Both are null without a cluster key.
+struct key_routes {
+  receiver<inbound<wire::key_order>> holder;
+  receiver<inbound<wire::key_report>> rotation;
+};
+
 /// Hands each packet to the actor whose job it is. An actor that lives for one configuration gets
 /// only packets of that lineage and epoch; those that come too early wait here.
 using dispatcher = receiver<routes, arrival, refusal, wake>;
 
-dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared);
+dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared, key_routes keys);
 
 } // namespace rapid::detail
 

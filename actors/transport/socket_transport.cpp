@@ -18,14 +18,21 @@ class name_lookups : public std::enable_shared_from_this<name_lookups> {
 public:
   void start(const host_and_port& name, transport::resolve_handler handler) {
     const std::lock_guard lock{mutex_};
-    if (closed_ || !pending_.try_emplace(name, std::move(handler)).second)
+    if (closed_)
+      return;
+    // The latest are kept: the earliest may be from actors that have ended.
+    auto& handlers = pending_[name];
+    handlers.push_back(std::move(handler));
+    if (handlers.size() > max_handlers)
+      handlers.erase(handlers.begin());
+    if (handlers.size() > 1)
       return;
     try {
       std::thread{[self = shared_from_this(), name] {
         self->finish(name, look_up(name));
       }}.detach();
     } catch (const std::system_error& problem) {
-      pending_.extract(name).mapped()({}, problem.what());
+      pending_.extract(name).mapped().front()({}, problem.what());
     }
   }
 
@@ -36,14 +43,17 @@ public:
   }
 
 private:
-  void finish(const host_and_port& name, lookup_result result) {
+  static constexpr std::size_t max_handlers = 4;
+
+  void finish(const host_and_port& name, const lookup_result& result) {
     const std::lock_guard lock{mutex_};
     if (auto entry = pending_.extract(name))
-      entry.mapped()(std::move(result.addresses), std::move(result.error));
+      for (const auto& handler : entry.mapped())
+        handler(result.addresses, result.error);
   }
 
   std::mutex mutex_;
-  std::map<host_and_port, transport::resolve_handler> pending_;
+  std::map<host_and_port, std::vector<transport::resolve_handler>> pending_;
   bool closed_ = false;
 };
 

@@ -12,10 +12,14 @@ using boost::system::error_code;
 
 struct stream_listener::connection {
   explicit connection(tcp::socket accepted)
-      : socket(std::move(accepted)), deadline(socket.get_executor()) {}
+      : socket(std::move(accepted)), deadline(socket.get_executor()) {
+    error_code ignored;
+    source = address_of(*socket.remote_endpoint(ignored).data()).value_or(address{});
+  }
 
   tcp::socket socket;
   asio::steady_timer deadline;
+  address source;
   std::array<unsigned char, 4> prefix{};
   std::size_t length = 0;
   std::string body;
@@ -89,7 +93,7 @@ void stream_listener::read_body(const connection_ptr& link) {
                        return drop(link, counter::dropped_malformed);
                      if (link->body.size() < link->length)
                        return read_body(link);
-                     listener_->on_packet(link->body, wire::channel::stream);
+                     listener_->on_packet(link->body, wire::channel::stream, link->source);
                      std::string{}.swap(link->body);
                      release_body(*link);
                      read_length(link);

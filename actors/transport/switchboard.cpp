@@ -32,17 +32,36 @@ private:
 
 switchboard::switchboard(const settings& options, std::shared_ptr<transport> network, host& machine,
                          counters& count, journal& log)
-    : options_(options), network_(std::move(network)), machine_(machine), count_(count), log_(log),
-      last_pulse_(machine.now()) {}
+    : options_(options), network_(std::move(network)), machine_(machine), count_(count),
+      log_(log), nonce_prefix_{machine.random(), machine.random()}, last_pulse_(machine.now()) {}
 
 void switchboard::open(inlet dispatcher) {
-  dispatcher_ = std::move(dispatcher);
+  {
+    const std::lock_guard lock{mutex_};
+    dispatcher_ = std::move(dispatcher);
+  }
   network_->start(*this);
 }
 
 void switchboard::close() {
   network_->close();
+  const std::lock_guard lock{mutex_};
   dispatcher_ = nullptr;
+}
+
+switchboard::inlet switchboard::dispatcher() const {
+  const std::lock_guard lock{mutex_};
+  return dispatcher_;
+}
+
+void switchboard::use_keys(const keyring& keys) {
+  const std::lock_guard lock{mutex_};
+  sealer_ = std::make_shared<const sealer>(keys, options_.cluster);
+}
+
+std::shared_ptr<const sealer> switchboard::seal() const {
+  const std::lock_guard lock{mutex_};
+  return sealer_;
 }
 
 void switchboard::pulse() {
@@ -79,7 +98,13 @@ void switchboard::send(std::span<const address> to, wire::header head, const wir
   if (to.empty())
     return;
   head.from = options_.self;
-  auto bytes = std::make_shared<const std::string>(wire::encode(head, body));
+  auto plain = wire::encode(head, body);
+  if (to.size() == 1 && to.front() == options_.self)
+    return accept(plain, via); // Behind NAT, a process may not be able to dial its own address.
+  auto keys = seal();
+  auto bytes = std::make_shared<const std::string>(
+      keys ? keys->seal(plain, {nonce_prefix_[0], nonce_prefix_[1], nonce_count_++})
+           : std::move(plain));
   if (bytes->size() > wire::max_message_bytes) {
     count_.add(counter::dropped_oversized);
     return;
@@ -134,18 +159,44 @@ bool switchboard::answer(const wire::header& head, const wire::probe& request, w
                      || request.purpose == wire::probe_purpose::alarm)));
 }
 
-void switchboard::on_packet(std::string_view bytes, wire::channel via) {
+void switchboard::on_packet(std::string_view bytes, wire::channel via, const address& source) {
   count_.add(counter::packets_received);
   count_.add(counter::bytes_received, bytes.size());
+  auto keys = seal();
+  if (!keys && !sealer::is_sealed(bytes))
+    accept(bytes, via);
+  else if (!keys)
+    turn_away(source, "it is encrypted, and this member has no key");
+  else if (auto plain = keys->open(bytes))
+    accept(*plain, via);
+  else
+    turn_away(source, sealer::is_sealed(bytes)
+                          ? "its sender probably has another key or cluster name"
+                          : "it is not encrypted, so its sender has no key");
+}
+
+void switchboard::turn_away(const address& source, const char* cause) {
+  count_.add(counter::dropped_unauthenticated);
+  if (log_.may_repeat("key", machine_.now()))
+    log_.warn("dropped a packet from " + source.host() + ": " + cause);
+}
+
+void switchboard::note_other_version(const address& peer, std::uint32_t version) {
+  count_.add(counter::dropped_other_version);
+  if (log_.may_repeat("version", machine_.now()))
+    log_.warn(to_string(peer) + " " + to_string(wire::versions{version, version}));
+  if (machine_.now() < next_version_notice_.load())
+    return;
+  next_version_notice_ = machine_.now() + std::chrono::milliseconds{10};
+  send({&peer, 1}, {}, wire::versions{});
+}
+
+void switchboard::accept(std::string_view bytes, wire::channel via) {
   auto result = wire::decode(bytes);
   if (const auto* failure = std::get_if<wire::decode_failure>(&result)) {
-    auto other_version = failure->error == wire::decode_error::other_version;
-    count_.add(other_version ? counter::dropped_other_version : counter::dropped_malformed);
-    if (other_version && log_.may_repeat("version", machine_.now()))
-      log_.warn(to_string(failure->from) + " speaks protocol version "
-                + std::to_string(failure->version) + ", and this release speaks "
-                + std::to_string(wire::protocol_version));
-    return;
+    if (failure->error == wire::decode_error::other_version)
+      return note_other_version(failure->from, failure->version);
+    return count_.add(counter::dropped_malformed);
   }
   auto& packet = std::get<wire::packet>(result);
   if (const auto* request = std::get_if<wire::probe>(&packet.body);
@@ -157,13 +208,13 @@ void switchboard::on_packet(std::string_view bytes, wire::channel via) {
     return;
   }
   auto entry = std::make_shared<const queued>(std::move(packet), bytes.size(), backlog_);
-  caf::anon_send(dispatcher_, arrival{{entry, &entry->packet}, via, bytes.size()});
+  caf::anon_send(dispatcher(), arrival{{entry, &entry->packet}, via, bytes.size()});
 }
 
 void switchboard::on_refusal(const address& by) {
   // Refusals take no room in the backlog, so they stop when it is full or the actors stand still.
   if (backlog_->packets < max_queued_packets && machine_.now() - last_pulse_.load() < watchdog / 6)
-    caf::anon_send(dispatcher_, refusal{by});
+    caf::anon_send(dispatcher(), refusal{by});
 }
 
 } // namespace rapid::detail

@@ -32,6 +32,9 @@ public:
   void close();
   void pulse();
 
+  /// From now on, every packet is sealed with the first of these, and must open with one of them.
+  void use_keys(const keyring& keys);
+
   /// Sets what probes and their answers say about this process. `config` is null for a joiner.
   void present(const member_id& id, const configuration* config);
 
@@ -55,7 +58,7 @@ public:
   void probe(const member& target, std::uint32_t nonce, wire::probe_purpose purpose,
              wire::channel via = wire::channel::datagram);
 
-  /// Answers with a `resolution`, unless that name is still being looked up.
+  /// Answers with a `resolution`, unless many wait for that name already.
   void resolve(const host_and_port& name, const receiver<resolution>& asker);
 
 private:
@@ -73,11 +76,16 @@ private:
 
   class queued;
 
-  void on_packet(std::string_view bytes, wire::channel via) override;
+  void on_packet(std::string_view bytes, wire::channel via, const address& source) override;
   void on_refusal(const address& by) override;
 
   /// Returns whether the actors need to see the probe too.
   bool answer(const wire::header& head, const wire::probe& request, wire::channel via);
+  void accept(std::string_view bytes, wire::channel via);
+  void turn_away(const address& source, const char* cause);
+  void note_other_version(const address& peer, std::uint32_t version);
+  inlet dispatcher() const;
+  std::shared_ptr<const sealer> seal() const;
   presence current() const;
 
   const settings& options_;
@@ -85,11 +93,15 @@ private:
   host& machine_;
   counters& count_;
   journal& log_;
-  inlet dispatcher_; // Written only while the transport is not running.
+  const std::array<std::uint64_t, 2> nonce_prefix_;
+  std::atomic<std::uint64_t> nonce_count_ = 0;
+  std::atomic<instant> next_version_notice_{};
   std::shared_ptr<backlog> backlog_ = std::make_shared<backlog>();
   std::atomic<instant> last_pulse_;
   mutable std::mutex mutex_;
   presence presence_;
+  inlet dispatcher_;
+  std::shared_ptr<const sealer> sealer_;
 };
 
 } // namespace rapid::detail

@@ -21,7 +21,8 @@ public:
   class listener {
   public:
     virtual ~listener() = default;
-    virtual void on_packet(std::string_view bytes, wire::channel via) = 0;
+    /// `source` is only good for a log.
+    virtual void on_packet(std::string_view bytes, wire::channel via, const address& source) = 0;
     virtual void on_refusal(const address& by) = 0;
   };
 
@@ -36,7 +37,8 @@ public:
   /// @pre a datagram has at most `wire::max_datagram_bytes`
   virtual void send(const address& to, const payload& bytes, wire::channel via) = 0;
 
-  /// Looks a name up afresh. The handler is dropped if that name is still being looked up.
+  /// Looks a name up afresh. Calls for a name that is still being looked up share that answer,
+  /// and beyond a few their handlers are dropped.
   virtual void resolve(const host_and_port& name, resolve_handler handler) = 0;
 
   /// Gives up the address. Afterwards nothing is called, and nothing is sent.

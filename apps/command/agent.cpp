@@ -71,6 +71,9 @@ caf::behavior printer(caf::event_based_actor* self, const membership& node,
         print(view_event(change, given->events == event_detail::full));
       },
       [=, before = std::make_shared<member_state>()](const status& latest) {
+        // A quorum is restored in another lineage too, which it takes a join to reach.
+        if (latest.state == member_state::joining)
+          return;
         if (auto event = status_event(std::exchange(*before, latest.state), latest.state))
           print(*event);
         if (latest.state == member_state::evicted && !given->member.rejoin) {

@@ -44,6 +44,8 @@ std::string view_event(const view_change& change, bool lists) {
              {"epoch", current.epoch()},
              {"config_id", to_string(current.id())},
              {"size", current.size()}};
+  if (auto origin = current.forked_from())
+    event["forked_from"] = {{"lineage", to_string(origin->lineage)}, {"epoch", origin->epoch}};
   if (lists) {
     event["members"] = array_of(current.members());
     event["joined"] = array_of(change.joined);

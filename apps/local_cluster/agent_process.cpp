@@ -120,7 +120,8 @@ void agent_process::take_line(const std::string& line) {
   else
     views_.push_back({event.at("lineage"), event.at("epoch"), event.at("config_id"),
                       event.at("size"), members_of(event, "members"), members_of(event, "joined"),
-                      members_of(event, "updated"), members_of(event, "removed"), clock::now()});
+                      members_of(event, "updated"), members_of(event, "removed"), clock::now(),
+                      event.contains("forked_from") ? event["forked_from"].at("lineage") : ""});
 }
 
 } // namespace rapid::local

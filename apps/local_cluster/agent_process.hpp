@@ -32,6 +32,8 @@ struct printed_view {
   std::vector<printed_member> updated;
   std::vector<printed_member> removed;
   clock::time_point seen_at;
+  /// The lineage that a reformed one came from.
+  std::string forked_from;
 };
 
 /// A child process, and what it has printed. It dies with this object, and with this process.

@@ -16,6 +16,8 @@ enum class errc : std::uint8_t {
   cannot_start,
   /// The request does not fit the member's state.
   wrong_state,
+  /// Other members stand in the way. The text names them.
+  refused,
 };
 
 /// Makes an error with a text that names the value, the cause and the remedy.

@@ -10,6 +10,7 @@
 #include <caf/typed_actor.hpp>
 
 #include "rapid/error.hpp"
+#include "rapid/keys.hpp"
 #include "rapid/options.hpp"
 #include "rapid/status.hpp"
 #include "rapid/view.hpp"
@@ -61,12 +62,18 @@ struct set_tags {
 /// message does the same, unless its reason is `kill`.
 struct leave {};
 
+/// Founds a new lineage from the last view, which all survivors in reach then join. It is an error
+/// while this member has a quorum. If the others are not dead but only cut off, there are two
+/// clusters until they meet again.
+struct reform {};
+
 /// The actor that applications talk to. Later releases add to its interface.
 using membership_actor =
     caf::typed_actor<caf::replies_to<get_view>::with<view>,
                      caf::replies_to<get_status>::with<status>,
                      caf::replies_to<get_counters>::with<counter_values>, caf::reacts_to<subscribe>,
-                     caf::reacts_to<unsubscribe>, caf::reacts_to<set_tags>, caf::reacts_to<leave>>;
+                     caf::reacts_to<unsubscribe>, caf::reacts_to<set_tags>, caf::reacts_to<leave>,
+                     caf::reacts_to<reform>, caf::replies_to<manage_keys>::with<key_census>>;
 
 /// A running member. Copies refer to the same one. It runs, and keeps its actor system from ending,
 /// until it leaves.
@@ -114,3 +121,4 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::subscribe)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::unsubscribe)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_tags)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::leave)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::reform)

@@ -28,6 +28,7 @@ struct options {
   std::string advertise{};
 
   /// Addresses or DNS names of members to join through. With none, this process founds a cluster.
+  /// With a list that includes itself, it founds one only together with a majority of that list.
   std::vector<std::string> seeds{};
 
   /// A label for people. By default the advertised address.
@@ -48,8 +49,9 @@ struct options {
   /// The paper's L: fewer reports than this are noise.
   std::uint32_t low_mark = 3;
 
-  /// How often an observer probes each subject. Every other wait is a multiple of it.
-  std::chrono::nanoseconds probe_interval = std::chrono::seconds{1};
+  /// How often an observer probes each subject. Every other wait is a multiple of it. Zero leaves
+  /// it to the profile.
+  std::chrono::nanoseconds probe_interval{};
 
   /// Whether to come back under a new id after an eviction.
   bool rejoin = true;
@@ -60,6 +62,25 @@ struct options {
   /// Whether `rapid.*` in the application's CAF command line and config file overrides these
   /// fields. With several members in one actor system, leave it on for one at most.
   bool read_caf_config = true;
+
+  /// How many seeds there are, where a DNS name hides it. Zero stands for the length of the list.
+  std::uint32_t expect = 0;
+
+  /// Cluster keys of 32 bytes in base64. The first encrypts, and any decrypts.
+  std::vector<std::string> keys{};
+
+  /// Allows binding or advertising beyond loopback with no key. Then anybody who can reach the port
+  /// can read and change the membership.
+  bool insecure = false;
+
+  /// A folder of this member's own, in which to remember peers and rotated keys. Empty for none.
+  std::string state_dir{};
+
+  /// How long to be without a quorum before reforming unasked. Zero stands for never.
+  std::chrono::nanoseconds reform_after{};
+
+  /// `lan` probes every second. `wan` probes every three, for round trips of up to 600 ms.
+  std::string profile = "lan";
 };
 
 /// Adds the `rapid.*` options and the library's error texts. Call it before the configuration is

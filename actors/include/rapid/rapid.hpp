@@ -6,6 +6,7 @@
 #include "rapid/error.hpp"
 #include "rapid/ids.hpp"
 #include "rapid/join.hpp"
+#include "rapid/keys.hpp"
 #include "rapid/member.hpp"
 #include "rapid/membership.hpp"
 #include "rapid/options.hpp"

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -12,6 +13,17 @@ namespace rapid {
 namespace detail {
 class configuration;
 } // namespace detail
+
+/// The last view that a reformed lineage had of the one before it.
+struct fork_point {
+  /// The lineage that lost its quorum.
+  lineage_id lineage;
+  /// That view's epoch. Members that were out of reach may have gone on from there.
+  std::uint64_t epoch = 0;
+
+  /// Compares both fields.
+  bool operator==(const fork_point&) const = default;
+};
 
 /// Who is in the cluster. An immutable value, cheap to copy. Any two members that hold a view of
 /// one lineage and epoch hold the same view.
@@ -35,6 +47,9 @@ public:
 
   /// The id of the view before. False for the first of a lineage.
   config_id parent_id() const noexcept;
+
+  /// Where the lineage came from, if a reform founded it.
+  std::optional<fork_point> forked_from() const noexcept;
 
   /// The members, oldest first, in the same order everywhere. Valid while a copy of the view lives.
   std::span<const member> members() const noexcept;

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "rapid/keys.hpp"
+
+#include "actors/runtime/context.hpp"
+
+namespace rapid::detail {
+
+struct rotate_keys {
+  manage_keys request;
+  /// Null while this process is in no cluster.
+  configuration_ptr config;
+};
+
+/// Takes one step of a key rotation on all members. It first claims every `key_holder` and reads
+/// its keys, and goes on only if the step would cut nobody off.
+using key_rotation =
+    caf::typed_actor<caf::replies_to<rotate_keys>::with<key_census>,
+                     caf::reacts_to<inbound<wire::key_report>>, caf::reacts_to<wake>>;
+
+key_rotation spawn_key_rotation(caf::actor_system& system, const context_ptr& shared);
+
+} // namespace rapid::detail
+
+RAPID_LOCAL_MESSAGE(rotate_keys)

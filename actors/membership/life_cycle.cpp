@@ -1,0 +1,286 @@
+#include "actors/membership/life_cycle.hpp"
+
+#include <bit>
+
+#include "rapid/error.hpp"
+
+#include "actors/storage/memory.hpp"
+
+namespace rapid::detail {
+
+life_cycle::life_cycle(parts given)
+    : own_(std::move(given)), wishes_{options().tags}, backoff_(options().times) {
+  if (options().seeds.empty() && own_.remembered.empty())
+    found();
+  else
+    join();
+}
+
+configuration_ptr life_cycle::config() const {
+  return current_ && current_->is_member() ? current_->config() : nullptr;
+}
+
+bool life_cycle::is_joining_as(const member_id& id) const {
+  return current_ && current_->self().id() == id && !current_->config();
+}
+
+bool life_cycle::is_seated_in(const config_id& id) const {
+  return config() && config()->id() == id;
+}
+
+bool life_cycle::set_status(member_state state, std::string detail) {
+  auto id = current_ ? current_->self().id() : own_.groups.last_status().id;
+  return own_.groups.publish(status{state, id, std::move(detail)});
+}
+
+std::vector<address> life_cycle::last_fellows() const {
+  std::vector<address> result;
+  for (const auto& who : own_.groups.last_view().members())
+    if (who.address() != options().self)
+      result.push_back(who.address());
+  return result;
+}
+
+// -- getting in ---------------------------------------------------------------------------------
+
+void life_cycle::take_new_id() {
+  current_.reset();
+  current_.emplace(own_.parent, own_.shared, own_.inlet, wishes_.tags, former_);
+  set_status(member_state::joining);
+}
+
+void life_cycle::join(std::optional<heading> towards) {
+  auto is_newborn = own_.groups.last_view().epoch() == 0;
+  take_new_id();
+  timer_.reset();
+  current_->join(is_newborn ? own_.remembered : last_fellows(), towards, is_newborn);
+}
+
+/// Under a new id, since some cluster may be admitting the old one just now.
+void life_cycle::found(std::optional<fork_point> origin) {
+  take_new_id();
+  auto lineage = own_.shared->machine->random_id<lineage_id>();
+  own_.shared->count->add(origin ? counter::reforms : counter::foundings);
+  log().info("founding the lineage " + to_string(lineage));
+  install(configuration::found(lineage, current_->self(), options().marks, origin), nullptr);
+}
+
+void life_cycle::on(const founding_agreed& news) {
+  if (is_joining_as(news.id))
+    found();
+}
+
+void life_cycle::on(const id_spent& news) {
+  if (is_joining_as(news.id))
+    join(news.towards);
+}
+
+void life_cycle::on(const join_progress& news) {
+  if (!is_joining_as(news.id))
+    return;
+  if (set_status(member_state::joining, news.detail))
+    log().warn("still joining: " + news.detail);
+  if (news.alone && own_.groups.last_view().epoch() > 0)
+    plan_reform();
+  else
+    timer_.reset();
+}
+
+// -- as a member --------------------------------------------------------------------------------
+
+void life_cycle::on(const decided& news) {
+  const auto& made = news.made;
+  if (!is_seated_in(made.parent))
+    return;
+  if (!config()->permits(*made.step))
+    return own_.shared->count->add(counter::dropped_senseless);
+  install(own_.pool->apply(*config(), *made.step), made.step);
+}
+
+void life_cycle::on(const snapshot_fetched& news) {
+  const auto& data = news.source.body().data;
+  if (!current_)
+    return;
+  auto held = current_->config();
+  if (held && (!current_->is_member() || held->lineage() != data.lineage || held->at() >= data.at))
+    return;
+  auto restored = own_.pool->restore(data);
+  if (!restored)
+    return own_.shared->count->add(counter::dropped_senseless);
+  if (!restored->find(current_->self().id()))
+    return; // It was meant for an id that this process has given up.
+  own_.shared->count->add(counter::snapshot_catch_ups, held ? 1 : 0);
+  install(restored, nullptr);
+}
+
+void life_cycle::install(const configuration_ptr& config, const change_ptr& step) {
+  if (!current_->config())
+    member_since_ = now();
+  current_->install(config, step);
+  if (!current_->is_member())
+    return find_ourselves_out(step.get());
+  if (!wishes_.leave)
+    timer_.reset();
+  current_->wish(wishes_);
+  own_.shared->count->add(counter::views);
+  log().info("epoch " + std::to_string(number(config->at())) + " has "
+             + std::to_string(config->size()) + (config->size() == 1 ? " member" : " members"));
+  set_status(member_state::member);
+  own_.groups.publish(config, step.get());
+  remember_peers(own_.shared, *config);
+}
+
+void life_cycle::set_tags(tag_map tags) {
+  wishes_.tags = std::move(tags);
+  if (current_)
+    current_->wish(wishes_);
+}
+
+// -- without a quorum ---------------------------------------------------------------------------
+
+void life_cycle::on(const quorum_report& report) {
+  if (!is_seated_in(report.in))
+    return;
+  current_->note(report);
+  if (report.reachable) {
+    log().info("a quorum answers again");
+    set_status(member_state::member);
+    timer_.reset();
+    return;
+  }
+  auto detail = "only " + std::to_string(report.present) + " of " + std::to_string(config()->size())
+                + " members answer; restore the network, or if the others are gone for good, "
+                  "reform the cluster from any one survivor";
+  log().warn("no quorum: " + detail);
+  set_status(member_state::no_quorum, detail);
+  if (wishes_.leave)
+    finish();
+  else
+    plan_reform();
+}
+
+/// By age, in waves that double, so that usually one reforms and the rest follow it.
+void life_cycle::plan_reform() {
+  if (options().reform_after == duration{} || timer_)
+    return;
+  auto members = own_.groups.last_view().members();
+  auto rank = std::ranges::find(members, options().self, &member::address) - members.begin();
+  auto wave = static_cast<int>(std::bit_width(static_cast<std::size_t>(rank)));
+  timer_ = {now() + options().reform_after + wave * options().times.reform_stagger(),
+            timer_purpose::reform};
+}
+
+caf::error life_cycle::reform() {
+  const auto last = own_.groups.last_view();
+  if (own_.groups.last_status().state == member_state::member)
+    return make_error(errc::wrong_state,
+                      "this member has not lost its quorum, so there is nothing to reform");
+  if (last.epoch() == 0 || wishes_.leave)
+    return make_error(errc::wrong_state,
+                      "this process has no view to reform; ask a member that has one");
+  log().warn("reforming from epoch " + std::to_string(last.epoch()) + " of "
+             + to_string(last.lineage()));
+  former_ = last_fellows();
+  found(fork_point{last.lineage(), last.epoch()});
+  return caf::none;
+}
+
+void life_cycle::on(const better_lineage_found& news) {
+  if (!is_seated_in(news.in) || own_.groups.last_status().state != member_state::no_quorum)
+    return;
+  log().warn("going over to the lineage of " + to_string(news.towards.contact)
+             + ", which has a quorum");
+  own_.shared->count->add(counter::moves);
+  former_ = last_fellows();
+  join(news.towards);
+}
+
+// -- getting out --------------------------------------------------------------------------------
+
+void life_cycle::find_ourselves_out(const change* step) {
+  auto dissolved = step != nullptr && step->moved() && step->moved()->dissolves();
+  if (!wishes_.leave && !dissolved)
+    return step_down("the cluster has removed this member in epoch "
+                     + std::to_string(number(current_->config()->at())));
+  timer_.reset();
+  current_->depart();
+  if (wishes_.leave)
+    return;
+  successor_ = step->moved()->into;
+  auto detail = "merging into the lineage of " + to_string(successor_->contact);
+  log().warn(detail);
+  own_.shared->count->add(counter::dissolutions);
+  set_status(member_state::joining, detail);
+}
+
+void life_cycle::on(const departed&) {
+  if (!current_ || !current_->config() || current_->is_member())
+    return;
+  if (wishes_.leave)
+    return finish();
+  former_ = last_fellows();
+  join(std::exchange(successor_, std::nullopt));
+}
+
+void life_cycle::on(const eviction_learned& news) {
+  if (config() && current_->self().id() == news.id)
+    step_down("the cluster has removed this member");
+}
+
+void life_cycle::note_death(const caf::error& reason) {
+  own_.shared->count->add(counter::actors_died);
+  if (current_)
+    step_down("an actor of the protocol has died: " + describe(reason));
+}
+
+void life_cycle::step_down(const std::string& why) {
+  if (wishes_.leave)
+    return finish();
+  current_.reset();
+  timer_.reset();
+  own_.shared->count->add(counter::evictions);
+  auto wait = backoff_.after_eviction(now() - member_since_);
+  auto detail = why;
+  if (options().rejoin) {
+    detail += "; rejoining in "
+              + std::to_string(std::chrono::ceil<std::chrono::seconds>(wait).count()) + " s";
+    timer_ = {now() + wait, timer_purpose::rejoin};
+  }
+  log().warn("evicted: " + detail);
+  set_status(member_state::evicted, detail);
+}
+
+void life_cycle::leave() {
+  if (std::exchange(wishes_.leave, true))
+    return;
+  if (own_.groups.last_status().state != member_state::member)
+    return finish();
+  current_->wish(wishes_);
+  timer_ = {now() + options().times.leave_deadline(), timer_purpose::leave};
+}
+
+void life_cycle::finish() {
+  set_status(member_state::left);
+  over_ = true;
+}
+
+std::optional<instant> life_cycle::next_step() const {
+  return timer_ ? std::optional{timer_->first} : std::nullopt;
+}
+
+void life_cycle::advance() {
+  if (!timer_ || now() < timer_->first)
+    return;
+  switch (std::exchange(timer_, std::nullopt)->second) {
+    case timer_purpose::rejoin:
+      return join();
+    case timer_purpose::reform:
+      return static_cast<void>(reform());
+    case timer_purpose::leave:
+      log().warn(
+          "the cluster did not confirm the leave in time, and may report this member as failed");
+      return finish();
+  }
+}
+
+} // namespace rapid::detail

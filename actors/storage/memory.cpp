@@ -1,0 +1,77 @@
+#include "actors/storage/memory.hpp"
+
+#include "messages/stored.hpp"
+
+namespace rapid::detail {
+
+namespace {
+
+template <class Content>
+std::optional<Content> recall(context& shared, const std::string& name,
+                              std::variant<Content, stored::problem> (*decode)(std::string_view)) {
+  auto file = shared.disk ? shared.disk->load(name) : std::nullopt;
+  if (!file)
+    return std::nullopt;
+  auto result = decode(*file);
+  if (auto* content = std::get_if<Content>(&result))
+    return std::move(*content);
+  auto path = shared.disk->path_of(name);
+  if (std::get<stored::problem>(result) == stored::problem::newer_version)
+    throw std::runtime_error("a later release wrote " + path + "; run that, or move the file away");
+  shared.count->add(counter::storage_errors);
+  shared.log.error(path + " is damaged; going on without it, and keeping it as " + name
+                   + ".damaged");
+  shared.disk->set_aside(name);
+  return std::nullopt;
+}
+
+std::vector<std::uint64_t> fingerprints(const keyring& keys) {
+  std::vector<std::uint64_t> result;
+  for (const auto& key : keys)
+    result.push_back(key.fingerprint());
+  return result;
+}
+
+} // namespace
+
+std::vector<address> recall_peers(context& shared) {
+  auto known = recall(shared, "peers", stored::decode_peers);
+  if (!known || known->cluster != shared.options.cluster)
+    return {};
+  std::erase(known->addresses, shared.options.self);
+  return known->addresses;
+}
+
+keyring recall_keys(context& shared) {
+  auto known = recall(shared, "keys", stored::decode_keys);
+  if (known && known->configured == fingerprints(shared.options.keys))
+    return known->rotated;
+  if (known)
+    shared.log.info("the configured keys have changed, so the rotated ones are not used");
+  return shared.options.keys;
+}
+
+void remember_peers(const context_ptr& shared, const configuration& config) {
+  // Whoever ends up alone may find the others again where they last were.
+  if (!shared->disk || config.size() < 2)
+    return;
+  stored::peers sample{shared->options.cluster, {}};
+  auto me = *config.find(shared->options.self);
+  for (std::size_t steps = 1; steps < config.size() && steps <= max_remembered_peers; ++steps)
+    sample.addresses.push_back(config[config.after(0, me, steps)].address());
+  // The storage is closed, and drops this handler, before the context ends.
+  shared->disk->save("peers", stored::encode(sample), [&own = *shared](const std::string& error) {
+    if (error.empty())
+      return;
+    own.count->add(counter::storage_errors);
+    if (own.log.may_repeat("storage", own.machine->now()))
+      own.log.error(error + "; the member goes on, and the file keeps its last content");
+  });
+}
+
+void remember_keys(context& shared, const keyring& keys, storage::save_handler handler) {
+  shared.disk->save("keys", stored::encode(stored::keys{fingerprints(shared.options.keys), keys}),
+                    std::move(handler));
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "actors/runtime/context.hpp"
+#include "messages/seal.hpp"
+
+/// What a member remembers across restarts. With no state folder, that is nothing.
+namespace rapid::detail {
+
+inline constexpr std::size_t max_remembered_peers = 64;
+
+/// A damaged file is reported and set aside.
+/// @throws std::runtime_error if the file cannot be read, or a later release wrote it
+std::vector<address> recall_peers(context& shared);
+
+/// The rotated keys, unless the configured ones have changed since: then those.
+/// @throws std::runtime_error likewise
+keyring recall_keys(context& shared);
+
+/// A failure is logged.
+void remember_peers(const context_ptr& shared, const configuration& config);
+
+/// @pre there is a state folder
+void remember_keys(context& shared, const keyring& keys, storage::save_handler handler);
+
+} // namespace rapid::detail

@@ -1,0 +1,43 @@
+#include "command/key_file.hpp"
+
+#include <algorithm>
+
+#include <nlohmann/json.hpp>
+#include <rapid/keys.hpp>
+
+#include "command/text_file.hpp"
+
+namespace rapid::command {
+
+std::vector<std::string> read_key_file(const std::string& path) {
+  auto text = read_text_file(path);
+  auto reject = [&](std::size_t offset, const std::string& cause) {
+    auto before = std::string_view{text}.substr(0, offset);
+    return std::invalid_argument(
+        path + ", line " + std::to_string(std::ranges::count(before, '\n') + 1) + ": " + cause);
+  };
+  auto first = text.find_first_not_of(" \t\n");
+  if (first == std::string::npos)
+    throw reject(0, "there is no key; make one with rapid keygen");
+  std::vector<std::string> keys{text};
+  if (text[first] == '[') {
+    try {
+      keys = nlohmann::json::parse(text).get<std::vector<std::string>>();
+    } catch (const nlohmann::json::parse_error& problem) {
+      // Its own text would quote the key.
+      throw reject(problem.byte - 1, R"(this is not valid JSON; write ["KEY", "OLDER KEY"])");
+    } catch (const nlohmann::json::exception&) {
+      throw reject(first, "the array must hold only keys, each in quotes");
+    }
+  }
+  if (keys.empty())
+    throw reject(first, "the array has no key; make one with rapid keygen");
+  for (const auto& key : keys)
+    if (key_fingerprint(key).empty())
+      throw reject(key == text ? first : text.find(key),
+                   "this is not one key of 32 bytes in base64; make one with rapid keygen, and "
+                   "write several as a JSON array");
+  return keys;
+}
+
+} // namespace rapid::command
