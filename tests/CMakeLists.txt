@@ -6,7 +6,7 @@ function(rapid_test_binary target label)
   add_executable(${target} main.cpp ${ARGN})
   rapid_internal(${target})
   target_link_libraries(${target} PRIVATE Boost::unit_test_framework)
-  target_compile_definitions(${target} PRIVATE BOOST_TEST_DYN_LINK)
+  target_compile_definitions(${target} PRIVATE BOOST_TEST_DYN_LINK RAPID_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   foreach(file ${ARGN})
     if(file MATCHES "^(.*)/(.*)_test.cpp$")
       set(name "${CMAKE_MATCH_1}/${CMAKE_MATCH_2}")
@@ -23,19 +23,26 @@ endfunction()
 rapid_test_binary(simulated_tests simulated
   topology/address_test.cpp topology/configuration_test.cpp topology/rings_test.cpp
   consensus/cut_test.cpp consensus/edge_test.cpp consensus/paxos_test.cpp consensus/votes_test.cpp
-  messages/codec_test.cpp
+  messages/codec_test.cpp messages/golden_test.cpp
   actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
-  actors/joining_test.cpp actors/stability_test.cpp
+  actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
+  actors/stability_test.cpp
   apps/named_cases_test.cpp apps/soak_test.cpp)
 target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster)
 
 rapid_test_binary(socket_tests sockets
   processes/network_namespace.cpp processes/agent_test.cpp processes/cluster_test.cpp
-  processes/library_test.cpp processes/busy_application_test.cpp)
-target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_local_cluster spdlog::spdlog)
+  processes/library_test.cpp processes/busy_application_test.cpp
+  processes/addressing_test.cpp processes/restart_test.cpp processes/state_folder_test.cpp
+  processes/strangers_test.cpp)
+add_library(jumping_clock MODULE processes/jumping_clock.cpp)
+target_compile_options(jumping_clock PRIVATE -fno-sanitize=all)
+target_link_options(jumping_clock PRIVATE -fno-sanitize=all)
+target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_local_cluster spdlog::spdlog
+  PkgConfig::xxhash)
 target_compile_definitions(socket_tests PRIVATE
-  RAPID_BIN_DIR="$<TARGET_FILE_DIR:rapid_command>" RAPID_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-add_dependencies(socket_tests rapid_command watch_views join_with_callback)
+  RAPID_BIN_DIR="$<TARGET_FILE_DIR:rapid_command>" RAPID_JUMPING_CLOCK="$<TARGET_FILE:jumping_clock>")
+add_dependencies(socket_tests rapid_command watch_views join_with_callback jumping_clock)
 
 add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
 add_test(NAME model COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/model/check")

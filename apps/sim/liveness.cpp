@@ -21,18 +21,18 @@ bool has_live_quorum(const simulated_cluster& cluster, const view& some) {
   return twice > some.size() || (twice == some.size() && lives(some.members().front()));
 }
 
-/// Whether some view lacks a live quorum, from the latest that a survivor has to the latest of all.
-bool quorum_is_dead(const simulated_cluster& cluster) {
-  const view* latest = nullptr;
+/// Whether in each lineage some view lacks a live quorum, from the latest that a survivor has to
+/// the latest of all.
+bool quorums_are_dead(const simulated_cluster& cluster) {
+  std::map<lineage_id, std::uint64_t> latest;
   for (auto host : cluster.running())
-    if (const auto& run = cluster[host];
-        is_seated(run) && (latest == nullptr || run.view.epoch() > latest->epoch()))
-      latest = &run.view;
-  if (latest == nullptr)
-    return true;
-  const auto& chain = cluster.check.views_of(latest->lineage());
-  return std::any_of(chain.find(latest->epoch()), chain.end(),
-                     [&](const auto& entry) { return !has_live_quorum(cluster, entry.second); });
+    if (const auto& run = cluster[host]; is_seated(run))
+      latest[run.view.lineage()] = std::max(latest[run.view.lineage()], run.view.epoch());
+  return std::ranges::all_of(latest, [&](const auto& lineage) {
+    const auto& chain = cluster.check.views_of(lineage.first);
+    return std::any_of(chain.find(lineage.second), chain.end(),
+                       [&](const auto& entry) { return !has_live_quorum(cluster, entry.second); });
+  });
 }
 
 bool any_in_state(const simulated_cluster& cluster, member_state state) {
@@ -40,12 +40,22 @@ bool any_in_state(const simulated_cluster& cluster, member_state state) {
                              [&](auto host) { return cluster[host].status.state == state; });
 }
 
-bool is_in_order(const simulated_cluster& cluster) {
+host_list with_a_view(const simulated_cluster& cluster) {
+  auto group = cluster.running();
+  std::erase_if(group, [&](auto host) { return cluster[host].views == 0; });
+  return group;
+}
+
+bool is_in_order(const simulated_cluster& cluster, bool can_found) {
   auto alive = cluster.running();
   if (std::ranges::any_of(alive, [&](auto host) { return cluster[host].leaving; }))
     return false;
-  return alive.empty() || cluster.converged(alive)
-         || (!any_in_state(cluster, member_state::member) && quorum_is_dead(cluster));
+  return alive.empty() || cluster.converged(alive) || (!can_found && with_a_view(cluster).empty());
+}
+
+bool needs_reform(const simulated_cluster& cluster) {
+  return cluster.defaults.reform_after == duration{} && !with_a_view(cluster).empty()
+         && !any_in_state(cluster, member_state::member) && quorums_are_dead(cluster);
 }
 
 std::string describe_all(const simulated_cluster& cluster) {
@@ -62,17 +72,25 @@ std::string describe_all(const simulated_cluster& cluster) {
 
 } // namespace
 
-void demand_progress(simulated_cluster& cluster) {
+void demand_progress(simulated_cluster& cluster, bool can_found) {
   constexpr auto step = 250ms;
   constexpr auto calm = 3s;
   auto& time = cluster.time;
   auto deadline = time.now() + liveness_bound;
+  auto may_reform = true;
   auto last_chance = time.now() + 20min;
   for (auto trouble_at = time.now(); time.now() - trouble_at < calm; time.run_for(step)) {
-    if (is_in_order(cluster))
+    if (is_in_order(cluster, can_found))
       continue;
     trouble_at = time.now();
-    if (any_in_state(cluster, member_state::evicted))
+    auto reforming = may_reform && needs_reform(cluster);
+    if (reforming) {
+      auto host = time.random().pick(with_a_view(cluster));
+      may_reform = cluster[host].leaving;
+      cluster.note("reform", {host});
+      cluster.reform(host);
+    }
+    if (reforming || any_in_state(cluster, member_state::evicted))
       deadline = time.now() + liveness_bound;
     if (time.now() > std::min(deadline, last_chance))
       return cluster.check.report("liveness",

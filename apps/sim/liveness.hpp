@@ -4,11 +4,14 @@
 
 namespace rapid::sim {
 
-/// From the end of the faults, or of an evicted member's wait, until all is in order.
+/// From the end of the faults, of an evicted member's wait, or from a reform, until all is in
+/// order.
 inline constexpr std::chrono::seconds liveness_bound{60};
 
-/// Runs on after the faults have stopped, and reports to the checker unless, within the bound, the
-/// dead are out and the waiting are in, or else a quorum is dead and the survivors say so.
-void demand_progress(simulated_cluster& cluster);
+/// Runs on after the faults have stopped, and reports to the checker unless, within the bound, all
+/// who run are in one view. Where every quorum is dead, the survivors must say so; then one is told
+/// to reform, unless they do that unasked. Processes that have never had a view may be left
+/// waiting, unless their seeds let them found a cluster.
+void demand_progress(simulated_cluster& cluster, bool can_found);
 
 } // namespace rapid::sim

@@ -1,5 +1,7 @@
 #include "apps/sim/mischief.hpp"
 
+#include "apps/sim/key_juggler.hpp"
+
 #include <algorithm>
 
 namespace rapid::sim {
@@ -15,6 +17,9 @@ constexpr std::size_t spare_hosts = 6;
 mischief::mischief(simulated_cluster& cluster, std::size_t size)
     : cluster_(cluster), random_(cluster.time.random()), meddler_(cluster),
       all_(hosts(0, size + spare_hosts)), next_host_(size) {
+  for (auto host : all_)
+    if (random_.chance(0.3))
+      cluster_.disks[host] = std::make_shared<detail::simulated_disk>();
   cluster_.start(0, {});
   cluster_.time.settle();
   publish_seeds();
@@ -24,7 +29,12 @@ mischief::mischief(simulated_cluster& cluster, std::size_t size)
 
 void mischief::start(std::size_t host) {
   auto options = cluster_.defaults;
-  options.seeds = {{seed_name}};
+  options.expect = by_name_ ? founders_ : 0;
+  for (auto seed : hosts(0, by_name_ ? 0 : founders_))
+    options.seeds.push_back({address_of(seed).host()});
+  // The first host may come back as it began, with no seeds.
+  if (by_name_ && (host > 0 || can_found() || contained_ || random_.chance(0.5)))
+    options.seeds = {{seed_name}};
   auto drift = random_.chance(0.3) ? static_cast<double>(random_.below(101)) / 1000 - 0.05 : 0;
   cluster_.start_with(host, options, 1 + drift);
 }
@@ -32,9 +42,10 @@ void mischief::start(std::size_t host) {
 /// The name lists a few running hosts, and other ones each second.
 void mischief::publish_seeds() {
   std::vector<address> records;
-  auto alive = cluster_.running();
+  auto alive = can_found() ? hosts(0, founders_) : cluster_.running();
   random_.shuffle(alive);
-  for (std::size_t i = 0; i < alive.size() && i < 4; ++i)
+  auto most = can_found() && random_.chance(0.2) ? random_.below(founders_) : 5;
+  for (std::size_t i = 0; i < alive.size() && i < most; ++i)
     records.push_back(address_of(alive[i]));
   cluster_.network.set_records(seed_name, records);
   cluster_.time.after(1s, [this] { publish_seeds(); });
@@ -42,10 +53,14 @@ void mischief::publish_seeds() {
 
 void mischief::rage(duration span) {
   auto size = next_host_;
-  auto lot = random_.below(10);
-  if (lot < 4 && size >= 3)
+  auto lot = random_.below(12);
+  if (!cluster_.defaults.keys.empty() && random_.chance(0.3))
+    juggle_keys(cluster_, span);
+  else if (lot < 4 && size >= 3)
     rage_on_minority(span);
-  else if (lot >= 7 && size >= 2 && size < 12)
+  else if (lot == 11)
+    rage_on_founding(span);
+  else if (lot >= 8 && size >= 2 && size < 12)
     rage_on_consensus(span);
   else
     rage_on_all(span);
@@ -75,8 +90,28 @@ void mischief::rage_on_all(duration span) {
   repeat({&mischief::crash, &mischief::restart, &mischief::pause, &mischief::slow_down,
           &mischief::isolate, &mischief::lose_packets, &mischief::garble_links,
           &mischief::refuse_ports, &mischief::blackhole, &mischief::split, &mischief::join,
-          &mischief::leave, &mischief::change_tags, &mischief::meddle},
+          &mischief::leave, &mischief::change_tags, &mischief::meddle, &mischief::reform,
+          &mischief::spoil_disk},
          span, 3s);
+}
+
+/// Everything stops, and starts again from one list of seeds.
+void mischief::rage_on_founding(duration span) {
+  victims_ = all_;
+  founders_ = std::min<std::size_t>(next_host_, random_.between(1, 5));
+  by_name_ = random_.chance(0.5);
+  cluster_.note(by_name_ ? "restart all, to found by name with" : "restart all, to found with",
+                hosts(0, founders_));
+  cluster_.crash(cluster_.running());
+  for (auto host : hosts(0, next_host_))
+    cluster_.time.after(random_.within(span / 2), [this, host] {
+      if (!cluster_[host].is_running())
+        start(host);
+    });
+  repeat({&mischief::restart, &mischief::pause, &mischief::slow_down, &mischief::isolate,
+          &mischief::lose_packets, &mischief::garble_links, &mischief::split,
+          &mischief::spoil_disk},
+         span, 2s);
 }
 
 /// Many changes, proposed differently, among members whose probes get through.
@@ -251,6 +286,24 @@ void mischief::change_tags() {
     auto padding = std::string(random_.chance(0.05) ? 2000 : 0, 'x');
     cluster_.set_tags(host, {{"k", std::to_string(random_.below(1000)) + padding}});
   }
+}
+
+/// A hasty operator, who does not know whether the others are dead.
+void mischief::reform() {
+  auto group = some_victims();
+  cluster_.note("reform", group);
+  for (auto host : group)
+    cluster_.reform(host);
+}
+
+void mischief::spoil_disk() {
+  auto disk = cluster_.disks.find(random_.pick(all_));
+  if (disk == cluster_.disks.end())
+    return;
+  cluster_.note("spoil the disk of", {disk->first});
+  disk->second->full = random_.chance(0.5);
+  for (auto& [name, bytes] : disk->second->files)
+    bytes.resize(random_.below(bytes.size()));
 }
 
 void mischief::meddle() {

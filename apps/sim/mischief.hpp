@@ -13,12 +13,16 @@ public:
   /// Makes trouble for that long, and then ends all of it but the crashes.
   void rage(duration span);
 
+  /// Whether those who run have seeds with which they must found a cluster, if there is none.
+  bool can_found() const noexcept { return founders_ > 0; }
+
 private:
   using deed = void (mischief::*)();
 
   void rage_on_minority(duration span);
   void rage_on_all(duration span);
   void rage_on_consensus(duration span);
+  void rage_on_founding(duration span);
 
   /// Does a few of the deeds again and again. Runs that leave kinds out reach more states.
   void repeat(std::vector<deed> deeds, duration span, duration mean_gap);
@@ -46,6 +50,8 @@ private:
   void leave();
   void change_tags();
   void meddle();
+  void reform();
+  void spoil_disk();
 
   simulated_cluster& cluster_;
   detail::random_source& random_;
@@ -53,6 +59,9 @@ private:
   host_list all_;
   host_list victims_;
   std::size_t next_host_;
+  /// If above 0, the seeds are that many hosts from 0 on, by name or by address.
+  std::size_t founders_ = 0;
+  bool by_name_ = true;
   /// Only the victims' own machines and links are at fault, and nobody else may be removed.
   bool contained_ = false;
   bool has_blackhole_ = false;

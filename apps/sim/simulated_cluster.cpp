@@ -36,6 +36,22 @@ std::vector<bool> as_bitmap(const host_list& group) {
   return bits;
 }
 
+template <class Request, class... Answer>
+void ask(caf::actor_system& system, const node& run, const Request& request,
+         const std::function<void(const caf::error&)>& answer) {
+  auto done = [answer](const caf::error& error) {
+    if (answer)
+      answer(error);
+  };
+  run.process->call([&system, actor = run.member->actor(), request, done] {
+    system.spawn([=](caf::event_based_actor* self) {
+      self->request(actor, caf::infinite, request)
+          .then([done](const Answer&...) { done(caf::none); },
+                [done](caf::error& error) { done(error); });
+    });
+  });
+}
+
 bool has(const std::vector<bool>& bits, std::size_t host) {
   return host < bits.size() && bits[host];
 }
@@ -95,8 +111,9 @@ node& simulated_cluster::start_with(std::size_t host, detail::settings options, 
                                               std::make_shared<timeline_sink>(time));
     logger->set_level(spdlog::level::debug);
   }
-  auto shared = std::make_shared<detail::context>(std::move(options), run.process, run.count,
-                                                  logger, run.process);
+  auto shared =
+      std::make_shared<detail::context>(std::move(options), run.process, run.count, logger,
+                                        run.process, disks.contains(host) ? disks[host] : nullptr);
   run.member = detail::start_membership(
       time.system(), shared,
       share_configurations ? pool_ : std::make_shared<detail::configuration_pool>());
@@ -146,6 +163,15 @@ void simulated_cluster::set_tags(std::size_t host, tag_map tags) {
   run.process->call([actor = run.member->actor(), tags = std::move(tags)] {
     caf::anon_send(actor, rapid::set_tags{tags});
   });
+}
+
+void simulated_cluster::reform(std::size_t host, std::function<void(const caf::error&)> answer) {
+  ask(time.system(), (*this)[host], rapid::reform{}, answer);
+}
+
+void simulated_cluster::manage_keys(std::size_t host, rapid::manage_keys request,
+                                    std::function<void(const caf::error&)> answer) {
+  ask<rapid::manage_keys, key_census>(time.system(), (*this)[host], request, answer);
 }
 
 void simulated_cluster::split(const host_list& one, const host_list& other) {

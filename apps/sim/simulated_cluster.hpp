@@ -5,6 +5,7 @@
 
 #include "actors/runtime/counters.hpp"
 #include "actors/runtime/settings.hpp"
+#include "actors/simulation/simulated_disk.hpp"
 #include "actors/simulation/simulated_process.hpp"
 #include "apps/sim/checker.hpp"
 #include "rapid/membership.hpp"
@@ -65,6 +66,11 @@ public:
   void leave(const host_list& group);
   void set_tags(std::size_t host, tag_map tags);
 
+  /// Asks as an application would. `answer` gets the error, which is false if there is none.
+  void reform(std::size_t host, std::function<void(const caf::error&)> answer = {});
+  void manage_keys(std::size_t host, rapid::manage_keys request,
+                   std::function<void(const caf::error&)> answer = {});
+
   /// Drops all packets between the two groups, both ways, until the network heals.
   void split(const host_list& one, const host_list& other);
 
@@ -98,6 +104,9 @@ public:
 
   /// What `start` starts from.
   detail::settings defaults;
+
+  /// The hosts that have a state folder.
+  std::map<std::size_t, std::shared_ptr<detail::simulated_disk>> disks;
 
   /// Off, each member computes its own configurations, which is closer to life but needs memory.
   bool share_configurations = true;

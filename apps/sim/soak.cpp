@@ -1,5 +1,6 @@
 #include "apps/sim/soak.hpp"
 
+#include "apps/sim/key_juggler.hpp"
 #include "apps/sim/liveness.hpp"
 #include "apps/sim/mischief.hpp"
 
@@ -23,12 +24,16 @@ void run(simulated_cluster& cluster) {
   auto size = choose_size(random);
   cluster.share_configurations = size >= 20;
   cluster.defaults.history_length = random.pick(std::vector<std::size_t>{1, 2, 64});
+  if (random.chance(0.1))
+    cluster.defaults.keys = {numbered_key(0)};
+  if (random.chance(0.2))
+    cluster.defaults.reform_after = 1s + random.within(10s);
   mischief trouble{cluster, size};
   if (!cluster.converge(hosts(0, size)))
     return cluster.check.report("liveness", "the cluster did not form");
   cluster.time.run_for(random.within(3s));
   trouble.rage(5s + random.within(size > 60 ? 20s : 40s));
-  demand_progress(cluster);
+  demand_progress(cluster, trouble.can_found());
 }
 
 } // namespace
@@ -47,7 +52,10 @@ soak_result soak(std::uint64_t seed, bool verbose) {
            {"deadline", cluster.total(counter::deadline_promotions)},
            {"snapshot", cluster.total(counter::snapshot_catch_ups)},
            {"withdrawal", cluster.total(counter::alerts_withdrawn)},
-           {"eviction", cluster.total(counter::evictions)}},
+           {"eviction", cluster.total(counter::evictions)},
+           {"reform", cluster.total(counter::reforms)},
+           {"dissolution", cluster.total(counter::dissolutions)},
+           {"going_over", cluster.total(counter::moves)}},
           cluster.network.trace_hash()};
 }
 

@@ -60,8 +60,19 @@ public:
         return accept{some_ballot(), step()};
       case 13:
         return accepted{some_ballot(), number()};
-      default:
+      case 14:
         return outbid{some_ballot()};
+      case 15:
+        return wire::versions{number(), number()};
+      case 16:
+        return wire::seed_query{"default", number(), where(), id(), input_.ConsumeBool()};
+      case 17:
+        return wire::seed_answer{number(), where(), id(),
+                                 lineage_standing{{7, 7}, number(), true, some_marks()}};
+      case 18:
+        return wire::key_order{number(), number(), static_cast<wire::key_action>(below(7)), {}};
+      default:
+        return wire::key_report{number(), number(), static_cast<wire::key_problem>(below(4)), {1}};
     }
   }
 
@@ -102,7 +113,8 @@ private:
 
   alert some_alert() {
     auto joiner = input_.ConsumeBool() ? std::optional{who()} : std::nullopt;
-    return {number(), joiner, several(&nonsense::number), input_.ConsumeBool(), number(), tags()};
+    return {number(), joiner,       several(&nonsense::number), input_.ConsumeBool(), number(),
+            tags(),   some_motion()};
   }
 
   vote_bitmap bitmap() {
@@ -112,7 +124,14 @@ private:
   change_ptr step() {
     auto joins = several(&nonsense::who);
     auto removals = several(&nonsense::gone);
-    return make_change(joins, removals, several(&nonsense::who));
+    auto updates = several(&nonsense::who);
+    return make_change(joins, removals, updates, some_motion());
+  }
+
+  std::optional<motion> some_motion() {
+    if (below(4) < 3)
+      return std::nullopt;
+    return motion{{{below(2), 0}, where()}};
   }
 
   FuzzedDataProvider& input_;

@@ -21,19 +21,27 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
                    80};
   const member plain{{1, 2}, fixed_address(2)};
   const member rich{{3, 4}, v6, "b", {{"k", "v"}}};
-  auto step = make_change(
-      {plain}, {{{5, 6}, removal_reason::failed}, {{7, 8}, removal_reason::left}}, {rich});
+  auto step =
+      make_change({plain}, {{{5, 6}, removal_reason::failed}, {{7, 8}, removal_reason::left}},
+                  {rich}, motion{{{11, 12}, v6}});
   const wire::probe probe{11, 12, wire::probe_purpose::roll_call, {13, 14}};
   return {
       {"probe", probe},
       {"ack", wire::ack{probe, true}},
-      {"alerts", wire::alerts{{{3, {}, {1, 0, 2}, true, 4, {{"k", "v"}}}, {no_index, rich, {1}}}}},
+      {"alerts",
+       wire::alerts{{{3, {}, {1, 0, 2}, true, 4, {{"k", "v"}}, motion{}}, {no_index, rich, {1}}}}},
       {"votes", wire::votes{{{{9, 10}, 1024, {1, 255}}}}},
       {"decisions", wire::decisions{{{{9, 10}, step}}}},
       {"fetch", wire::fetch{{1, 2}}},
-      {"snapshot",
-       wire::snapshot{
-           {{sample_header().lineage, 2}, epoch{7}, {3, 4}, {5, 6}, {}, {plain, rich}, 1}}},
+      {"snapshot", wire::snapshot{{{sample_header().lineage, 2},
+                                   epoch{7},
+                                   {3, 4},
+                                   {5, 6},
+                                   {},
+                                   {plain, rich},
+                                   1,
+                                   9,
+                                   fork_point{{7, 8}, 5}}}},
       {"evicted", wire::evicted{{1, 2}}},
       {"join_request", wire::join_request{"default", {}, rich}},
       {"join_reply",
@@ -43,6 +51,12 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
       {"accept", detail::accept{{2, 3}, step}},
       {"accepted", accepted{{2, 3}, 4}},
       {"outbid", outbid{{2, 3}}},
+      {"versions", wire::versions{2, 3}},
+      {"seed_query", wire::seed_query{"default", 21, v6, {1, 2}, true}},
+      {"seed_answer",
+       wire::seed_answer{21, v6, {1, 2}, lineage_standing{{7, 8}, 9, true, {}}, true, true, true}},
+      {"key_order", wire::key_order{22, 23, wire::key_action::use, {{1, 2, 3}}}},
+      {"key_report", wire::key_report{22, 23, wire::key_problem::busy, {24, 25}}},
   };
 }
 

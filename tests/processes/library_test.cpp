@@ -38,7 +38,10 @@ BOOST_FIXTURE_TEST_CASE(impossible_options_give_an_error_that_names_the_cause,
       {{.high_mark = 11}, "K=10 H=11 L=3: they must satisfy 1 <= L <= H <= K"},
       {{.low_mark = 0}, "L=0"},
       {{.observers = 0}, "K=0"},
-      {{.probe_interval = 0s}, "probe interval of 0 ms"},
+      {{.probe_interval = 1ms}, "probe interval of 1 ms"},
+      {{.keys = {"c2hvcnQ="}}, "not 32 bytes in base64"},
+      {{.expect = 3}, "there are none"},
+      {{.profile = "moon"}, "lan or wan"},
       {{.name = std::string(300, 'x')}, "invalid name: it has 300 bytes"},
       {{.bind = ""}, "the host is missing"}};
   for (const auto& [given, cause] : cases) {

@@ -6,6 +6,7 @@
 #include <net/if.h>
 #include <sched.h>
 #include <sys/ioctl.h>
+#include <sys/mount.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -44,6 +45,8 @@ bool enter_namespace() {
 }
 
 const bool isolated = enter_namespace();
+const bool has_own_mounts = isolated && unshare(CLONE_NEWNS) == 0
+                            && mount(nullptr, "/", nullptr, MS_REC | MS_PRIVATE, nullptr) == 0;
 
 } // namespace
 
@@ -54,13 +57,28 @@ boost::test_tools::assertion_result may_set_faults(boost::unit_test::test_unit_i
   return result;
 }
 
+boost::test_tools::assertion_result may_mount(boost::unit_test::test_unit_id) {
+  boost::test_tools::assertion_result result{has_own_mounts && shell("mount --version >/dev/null")};
+  result.message() << "it needs the right to make network and mount namespaces; run as root";
+  return result;
+}
+
+mounted::mounted(const std::string& what, std::string target) : target_(std::move(target)) {
+  if (!has_own_mounts || !shell("mount " + what + " " + target_))
+    throw std::runtime_error("cannot mount " + what + " on " + target_);
+}
+
+mounted::~mounted() {
+  umount2(target_.c_str(), MNT_DETACH);
+}
+
 void change_network(const std::string& command) {
   if (!isolated || !shell(command))
     throw std::runtime_error("cannot run: " + command);
 }
 
-firewall::firewall(const std::string& rules) {
-  change_network("echo 'table inet faults { chain in { type filter hook input priority 0;\n" + rules
+firewall::firewall(const std::string& rules, const std::string& chain) {
+  change_network("echo 'table inet faults { chain in { type " + chain + " priority 0;\n" + rules
                  + "\n}\n}' | nft -f -");
 }
 

@@ -1,0 +1,88 @@
+// Released bytes must be readable for good. Add lines to golden.txt, and never change one.
+
+#include <boost/algorithm/hex.hpp>
+#include <boost/test/unit_test.hpp>
+#include <fstream>
+
+#include "messages/codec.hpp"
+#include "messages/stored.hpp"
+#include "tests/messages/sample_packets.hpp"
+
+using namespace rapid;
+using namespace rapid::detail;
+using namespace rapid::test;
+
+namespace {
+
+const keyring sample_keys{{{1, 2, 3}}, {{4, 5, 6}}};
+
+/// Checks that `bytes` are the golden ones of that name, and returns those.
+std::string golden(const std::string& name, const std::string& bytes) {
+  std::ifstream file{RAPID_SOURCE_DIR "/tests/messages/golden.txt"};
+  std::map<std::string, std::string> all;
+  for (std::string key; file >> key;)
+    file >> all[key];
+  auto hex = boost::algorithm::hex_lower(bytes);
+  BOOST_TEST((all[name] == hex), "golden.txt lacks the line: " << name << ' ' << hex);
+  return boost::algorithm::unhex(all[name]);
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(golden_test)
+
+BOOST_AUTO_TEST_CASE(every_packet_is_written_and_read_as_released) {
+  for (const auto& [name, body] : sample_bodies()) {
+    auto bytes = golden(name, wire::encode(sample_header(), body));
+    auto decoded = wire::decode(bytes);
+    const auto* packet = std::get_if<wire::packet>(&decoded);
+    BOOST_TEST((packet != nullptr && wire::encode(packet->head, packet->body) == bytes), name);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(ids_and_rings_are_derived_as_released) {
+  std::vector<member> joins;
+  for (std::uint8_t i = 2; i < 14; ++i)
+    joins.emplace_back(member_id{i, i}, fixed_address(i), "n", tag_map{{"k", "v"}});
+  auto config = configuration::found({1, 2}, {{1, 1}, fixed_address(1)}, {})
+                    ->apply(*make_change(joins, {}, {}, motion{}));
+  auto observers = config->observers({1, 1});
+  golden("config_id", to_string(config->id()));
+  golden("observers", {observers.begin(), observers.end()});
+}
+
+BOOST_AUTO_TEST_CASE(a_sealed_packet_opens_only_whole_and_with_its_key_and_name) {
+  auto bytes = golden("sealed", sealer{sample_keys, "default"}.seal("text", {1, 2, 3}));
+  const sealer reader{{sample_keys[1], sample_keys[0]}, "default"};
+  BOOST_CHECK(reader.open(bytes) == "text");
+  BOOST_TEST(!sealer(sample_keys, "other").open(bytes));
+  BOOST_TEST(!sealer({sample_keys[1]}, "default").open(bytes));
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    auto flipped = bytes;
+    flipped[i] ^= 1;
+    BOOST_TEST((!reader.open(flipped) && !reader.open(bytes.substr(0, i))));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(stored_files_are_written_and_read_as_released) {
+  const std::vector<std::uint64_t> configured{sample_keys[0].fingerprint()};
+  auto keys = golden("keys_v1", stored::encode(stored::keys{configured, sample_keys}));
+  auto peers = golden("peers_v1", stored::encode(stored::peers{"default", {fixed_address(1)}}));
+  BOOST_CHECK(std::get<stored::keys>(stored::decode_keys(keys)).rotated == sample_keys);
+  BOOST_CHECK(std::get<stored::keys>(stored::decode_keys(keys)).configured == configured);
+  BOOST_CHECK(std::get<stored::peers>(stored::decode_peers(peers)).addresses.at(0)
+              == fixed_address(1));
+}
+
+BOOST_AUTO_TEST_CASE(any_damage_to_a_stored_file_shows) {
+  auto file = stored::encode(stored::keys{{1}, sample_keys});
+  for (std::size_t i = 0; i < file.size(); ++i) {
+    auto flipped = file;
+    flipped[i] ^= 2;
+    for (const auto& bytes : {flipped, file.substr(0, i)})
+      BOOST_CHECK(std::get<stored::problem>(stored::decode_keys(bytes))
+                  == stored::problem::damaged);
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
