@@ -1,6 +1,6 @@
 add_library(rapid STATIC
   agreement/catch_up.cpp agreement/herald.cpp agreement/paxos_fallback.cpp
-  agreement/quorum_watch.cpp agreement/vote_counter.cpp
+  agreement/quorum_watch.cpp agreement/view_check.cpp agreement/vote_counter.cpp
   api/caf_config.cpp api/check_options.cpp api/error.cpp api/generate_key.cpp api/join.cpp
   api/spawn_membership.cpp
   detection/alert_broadcaster.cpp detection/cut_detector.cpp detection/edge_monitor.cpp
@@ -16,14 +16,17 @@ add_library(rapid STATIC
   transport/socket_transport.cpp transport/stream_listener.cpp transport/stream_sender.cpp
   transport/switchboard.cpp)
 add_library(rapid::rapid ALIAS rapid)
-rapid_internal(rapid)
-set_target_properties(rapid PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_include_directories(rapid PUBLIC include)
+rapid_library(rapid rapid)
+target_include_directories(rapid PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
 target_link_libraries(rapid
   PUBLIC rapid_topology CAF::core
-  PRIVATE rapid_messages Boost::headers PkgConfig::sodium spdlog::spdlog)
+  PRIVATE rapid_messages PkgConfig::rapid_sodium spdlog::spdlog)
 
-add_library(rapid_simulation STATIC EXCLUDE_FROM_ALL
-  simulation/simulated_network.cpp simulation/simulated_process.cpp simulation/timeline.cpp)
-rapid_internal(rapid_simulation)
-target_link_libraries(rapid_simulation PUBLIC rapid rapid_messages PRIVATE PkgConfig::xxhash)
+add_library(rapid_simulation STATIC
+  simulation/simulated_network.cpp simulation/simulated_process.cpp simulation/test_kit.cpp
+  simulation/timeline.cpp)
+add_library(rapid::testing ALIAS rapid_simulation)
+rapid_library(rapid_simulation testing)
+target_link_libraries(rapid_simulation PUBLIC rapid PRIVATE rapid_messages PkgConfig::rapid_xxhash)
+
+add_subdirectory(patterns)

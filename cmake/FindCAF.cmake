@@ -1,9 +1,11 @@
 # Finds the C++ Actor Framework 0.17, whose Debian package ships no CMake config.
-# Defines CAF::core and CAF_VERSION.
+# Defines CAF::core, CAF::io, CAF::openssl and CAF_VERSION.
 
 find_path(CAF_INCLUDE_DIR caf/actor_system.hpp)
-find_library(CAF_CORE_LIBRARY caf_core)
-mark_as_advanced(CAF_INCLUDE_DIR CAF_CORE_LIBRARY)
+foreach(caf_part core io openssl)
+  find_library(CAF_${caf_part}_LIBRARY caf_${caf_part})
+  mark_as_advanced(CAF_INCLUDE_DIR CAF_${caf_part}_LIBRARY)
+endforeach()
 
 if(CAF_INCLUDE_DIR)
   file(STRINGS "${CAF_INCLUDE_DIR}/caf/config.hpp" caf_line REGEX "^#define CAF_VERSION [0-9]+")
@@ -16,15 +18,21 @@ endif()
 
 include(FindPackageHandleStandardArgs)
 find_package_handle_standard_args(CAF
-  REQUIRED_VARS CAF_CORE_LIBRARY CAF_INCLUDE_DIR
+  REQUIRED_VARS CAF_core_LIBRARY CAF_io_LIBRARY CAF_openssl_LIBRARY CAF_INCLUDE_DIR
   VERSION_VAR CAF_VERSION HANDLE_VERSION_RANGE
   REASON_FAILURE_MESSAGE "On Debian 12, scripts/install-packages installs all that is needed.")
 
-if(CAF_FOUND AND NOT TARGET CAF::core)
+if(CAF_FOUND)
   find_package(Threads REQUIRED)
-  add_library(CAF::core UNKNOWN IMPORTED)
-  set_target_properties(CAF::core PROPERTIES
-    IMPORTED_LOCATION "${CAF_CORE_LIBRARY}"
-    INTERFACE_INCLUDE_DIRECTORIES "${CAF_INCLUDE_DIR}"
-    INTERFACE_LINK_LIBRARIES Threads::Threads)
+  set(caf_needs Threads::Threads)
+  foreach(caf_part core io openssl)
+    if(NOT TARGET CAF::${caf_part})
+      add_library(CAF::${caf_part} UNKNOWN IMPORTED)
+      set_target_properties(CAF::${caf_part} PROPERTIES
+        IMPORTED_LOCATION "${CAF_${caf_part}_LIBRARY}"
+        INTERFACE_INCLUDE_DIRECTORIES "${CAF_INCLUDE_DIR}"
+        INTERFACE_LINK_LIBRARIES ${caf_needs})
+    endif()
+    set(caf_needs CAF::${caf_part})
+  endforeach()
 endif()

@@ -13,9 +13,8 @@ foreach(schema wire stored)
   target_sources(rapid_messages PRIVATE "${code}.cc")
 endforeach()
 
-rapid_internal(rapid_messages)
-set_target_properties(rapid_messages PROPERTIES POSITION_INDEPENDENT_CODE ON)
+rapid_library(rapid_messages messages)
 target_include_directories(rapid_messages SYSTEM PRIVATE "${generated}")
 target_link_libraries(rapid_messages
   PUBLIC rapid_consensus
-  PRIVATE Boost::headers protobuf::libprotobuf-lite PkgConfig::sodium PkgConfig::xxhash)
+  PRIVATE protobuf::libprotobuf-lite PkgConfig::rapid_sodium PkgConfig::rapid_xxhash)

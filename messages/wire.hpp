@@ -40,7 +40,7 @@ inline std::uint32_t abbreviate(const member_id& id) {
 
 /// `alarm` is a roll call by a member that has lost its quorum. Whoever hears it calls the roll
 /// too.
-enum class probe_purpose : std::uint32_t { edge, admission, roll_call, alarm };
+enum class probe_purpose : std::uint32_t { edge, admission, roll_call, alarm, confirmation };
 
 struct digests {
   std::uint32_t alerts = 0;

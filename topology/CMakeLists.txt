@@ -1,7 +1,8 @@
 add_library(rapid_topology STATIC
-  address.cpp change.cpp configuration.cpp hasher.cpp member.cpp overlay.cpp rings.cpp view.cpp)
-rapid_internal(rapid_topology)
-set_target_properties(rapid_topology PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  address.cpp change.cpp configuration.cpp hasher.cpp member.cpp overlay.cpp placement.cpp rings.cpp
+  view.cpp)
+rapid_library(rapid_topology topology)
 target_compile_features(rapid_topology PUBLIC cxx_std_20)
-target_include_directories(rapid_topology PUBLIC include)
-target_link_libraries(rapid_topology PRIVATE Boost::headers PkgConfig::sodium PkgConfig::xxhash)
+target_include_directories(rapid_topology PUBLIC
+  "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(rapid_topology PRIVATE PkgConfig::rapid_sodium PkgConfig::rapid_xxhash)

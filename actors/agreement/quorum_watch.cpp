@@ -31,7 +31,8 @@ public:
           advance();
         },
         [this](const inbound<wire::ack>& in) {
-          if (call_ && !in.body().stranger)
+          // One that has moved on votes here no more, and may be about to tell us that we are out.
+          if (call_ && !in.body().stranger && in.head().at <= config().at())
             call_->record(in.body().echo.nonce);
           advance();
         },

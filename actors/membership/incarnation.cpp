@@ -42,6 +42,7 @@ void incarnation::install(configuration_ptr config, const change_ptr& step) {
     scout_ = adopt(spawn_scout(system, context_, {self_.id(), std::move(former_), boss()}));
     herald_ = adopt(spawn_herald(system, context_, self_.id()));
     catch_up_ = adopt(spawn_catch_up(system, context_, self_.id(), boss()));
+    view_check_ = adopt(spawn_view_check(system, context_, self_.id()));
     observer_ = adopt(spawn_observer(system, context_));
     admission_ = adopt(spawn_admission(system, context_));
   }
@@ -61,6 +62,7 @@ void incarnation::install(configuration_ptr config, const change_ptr& step) {
     admission_ = {};
     catch_up_ = {};
     scout_ = {};
+    view_check_ = {};
   }
   latest_.parent = nullptr;
   update_routes();
@@ -80,6 +82,7 @@ void incarnation::take_seat(const seat& place) {
   caf::anon_send(*observer_, observe{place, *all.broadcaster, *all.voter, *all.watch});
   caf::anon_send(*admission_, admit_to{latest_, place.me, *all.broadcaster});
   caf::anon_send(*scout_, scout_for{place.config, *all.broadcaster});
+  caf::anon_send(*view_check_, installed{place.config, nullptr, nullptr});
 }
 
 void incarnation::depart() {
@@ -106,6 +109,7 @@ void incarnation::update_routes() {
     to.greeter = *scout_;
     to.roll_caller = *voters_->watch;
     to.watch = *voters_->watch;
+    to.view_check = *view_check_;
     to.broadcaster = *voters_->broadcaster;
     to.voter = *voters_->voter;
     to.fallback = *voters_->fallback;

@@ -4,6 +4,7 @@
 #include "actors/agreement/herald.hpp"
 #include "actors/agreement/paxos_fallback.hpp"
 #include "actors/agreement/quorum_watch.hpp"
+#include "actors/agreement/view_check.hpp"
 #include "actors/agreement/vote_counter.hpp"
 #include "actors/detection/alert_broadcaster.hpp"
 #include "actors/detection/cut_detector.hpp"
@@ -40,6 +41,8 @@ public:
 
   /// Whether the latest configuration has this id in it.
   bool is_member() const noexcept { return voters_.has_value(); }
+
+  const view_check& confirmer() const noexcept { return *view_check_; }
 
   /// `peers` are places to ask beside the seeds.
   void join(std::vector<address> peers, std::optional<heading> towards, bool may_found);
@@ -84,6 +87,7 @@ private:
   child<joiner> joiner_;
   child<founder> founder_;
   child<scout> scout_;
+  child<view_check> view_check_;
   child<herald> herald_;
   child<catch_up> catch_up_;
   child<observer> observer_;

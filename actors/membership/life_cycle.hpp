@@ -28,6 +28,11 @@ public:
   /// The configuration that this process is a member of, or null.
   configuration_ptr config() const;
 
+  /// Null unless this process is a member.
+  view_check confirmer() const { return current_ ? current_->confirmer() : view_check{}; }
+
+  const tag_map& tags() const noexcept { return wishes_.tags; }
+
   /// When `advance` has something to do.
   std::optional<instant> next_step() const;
   void advance();

@@ -52,11 +52,12 @@ public:
           add_subscriber(groups_.views(), request.views.address());
         },
         [this](const unsubscribe& request) { groups_.unsubscribe(request.subscriber); },
-        [this](const set_tags& request) -> caf::result<void> {
-          if (auto problem = tags_problem(request.tags))
-            return make_error(errc::invalid_option, "invalid tags: " + *problem);
-          life_->set_tags(request.tags);
-          return caf::unit;
+        [this](const set_tags& request) { return retag(request.tags, "rapid."); },
+        [this](const add_tags& request) { return retag(request.tags, ""); },
+        [this](const confirm_view& request) -> caf::result<view> {
+          if (auto check = life_->confirmer())
+            return self()->delegate(check, request);
+          return make_error(errc::wrong_state, "this process is in no cluster");
         },
         [this](const leave&) -> caf::result<void> {
           leave_requests_.push_back(self()->make_response_promise());
@@ -128,6 +129,16 @@ private:
       wake_at(life_->next_step());
   }
 
+  caf::result<void> retag(tag_map tags, std::string_view kept_prefix) {
+    for (const auto& tag : life_->tags())
+      if (tag.first.starts_with(kept_prefix))
+        tags.insert(tag);
+    if (auto problem = tags_problem(tags))
+      return make_error(errc::invalid_option, "invalid tags: " + *problem);
+    life_->set_tags(std::move(tags));
+    return caf::unit;
+  }
+
   void add_subscriber(const caf::group& group, const caf::actor_addr& who) {
     auto actor = caf::actor_cast<caf::strong_actor_ptr>(who);
     if (group.subscribe(actor) && subscribers_.insert(who).second)
@@ -168,7 +179,7 @@ membership start_membership(caf::actor_system& system, const context_ptr& shared
   const inheritance given{std::move(pool), recall_peers(*shared), recall_keys(*shared)};
   const publisher groups{system};
   auto actor = system.spawn<stateful<membership_state>>(shared, groups, given);
-  return {actor, groups.views(), groups.statuses(), shared->options.self};
+  return {actor, groups.views(), groups.statuses(), shared->options.self, !given.keys.empty()};
 }
 
 } // namespace rapid::detail

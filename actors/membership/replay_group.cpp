@@ -9,8 +9,9 @@ namespace rapid::detail {
 
 // A module of our own cannot be registered: CAF 0.17 makes modules without the actor system that
 // their constructor needs. The group only names the local one.
-replay_group::replay_group(caf::actor_system& system, std::string name)
-    : abstract_group(*system.groups().get_module("local"), std::move(name), system.node()) {}
+replay_group::replay_group(caf::actor_system& system, std::string name, caf::actor inlet)
+    : abstract_group(*system.groups().get_module("local"), std::move(name), system.node()),
+      inlet_(std::move(inlet)) {}
 
 void replay_group::publish(const caf::message& news, std::function<caf::message()> greeting) {
   const std::lock_guard lock{mutex_};
@@ -47,8 +48,11 @@ void replay_group::stop() {
   last.swap(subscribers_);
 }
 
-void replay_group::enqueue(caf::strong_actor_ptr, caf::message_id, caf::message,
-                           caf::execution_unit*) {}
+void replay_group::enqueue(caf::strong_actor_ptr, caf::message_id, caf::message content,
+                           caf::execution_unit* unit) {
+  if (inlet_)
+    inlet_->enqueue(nullptr, caf::make_message_id(), std::move(content), unit);
+}
 
 caf::error replay_group::save(caf::serializer&) const {
   return caf::sec::runtime_error;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <caf/abstract_group.hpp>
+#include <caf/actor.hpp>
 #include <caf/message.hpp>
 
 namespace rapid::detail {
@@ -13,7 +14,8 @@ namespace rapid::detail {
 /// publish, and unlike a group of CAF's `local` module it is freed with its last reference.
 class replay_group final : public caf::abstract_group {
 public:
-  replay_group(caf::actor_system& system, std::string name);
+  /// What others send to the group goes to `inlet`, or nowhere.
+  replay_group(caf::actor_system& system, std::string name, caf::actor inlet = {});
 
   /// Sends `news` to all subscribers. Later ones get what `greeting` makes instead.
   void publish(const caf::message& news, std::function<caf::message()> greeting);
@@ -24,7 +26,7 @@ public:
   /// Lets all subscribers go. A later one still gets the greeting.
   void stop() override;
 
-  /// Drops the message: subscribers get nothing but what is published.
+  /// Subscribers get nothing but what is published.
   void enqueue(caf::strong_actor_ptr sender, caf::message_id id, caf::message content,
                caf::execution_unit* unit) override;
 
@@ -36,6 +38,7 @@ private:
   std::vector<caf::strong_actor_ptr> subscribers_;
   std::function<caf::message()> greeting_;
   bool stopped_ = false;
+  const caf::actor inlet_;
 };
 
 } // namespace rapid::detail

@@ -19,8 +19,10 @@ datagram_socket::datagram_socket(asio::io_context& io, const address& bind, coun
     setsockopt(descriptor_, IPPROTO_IPV6, IPV6_RECVERR, &on, sizeof on);
     socket_.set_option(asio::ip::v6_only{false});
   }
-  // Room for a burst. The kernel grants at most net.core.rmem_max.
-  socket_.set_option(udp::socket::receive_buffer_size{4 << 20});
+  // Room for a burst. Without privilege, the kernel grants at most net.core.rmem_max.
+  const int room = 4 << 20;
+  if (setsockopt(descriptor_, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof room) != 0)
+    socket_.set_option(udp::socket::receive_buffer_size{room});
   socket_.bind(endpoint_of<udp::endpoint>(bind));
 }
 

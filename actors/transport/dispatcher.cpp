@@ -69,6 +69,8 @@ private:
       tell(to_.admission, in);
     else if (purpose == wire::probe_purpose::roll_call || purpose == wire::probe_purpose::alarm)
       tell(to_.roll_caller, in);
+    else if (purpose == wire::probe_purpose::confirmation)
+      tell(to_.view_check, in);
     compare(in.head(), in.body().echo.state);
   }
 

@@ -18,6 +18,7 @@ struct routes {
   receiver<inbound<wire::join_request>, inbound<wire::ack>> admission{};
   receiver<inbound<wire::ack>> roll_caller{};
   receiver<inbound<wire::probe>> watch{};
+  receiver<inbound<wire::ack>> view_check{};
   receiver<inbound<wire::alerts>, difference_seen> broadcaster{};
   receiver<inbound<wire::votes>, difference_seen> voter{};
   receiver<inbound<prepare>, inbound<promise>, inbound<accept>, inbound<accepted>, inbound<outbid>>

@@ -18,6 +18,16 @@ enum class errc : std::uint8_t {
   wrong_state,
   /// Other members stand in the way. The text names them.
   refused,
+  /// The member or actor that was meant cannot be reached, or no quorum can.
+  unreachable,
+  /// Nothing is registered or hosted under that name.
+  unknown_name,
+  /// The actor does not have the handle's interface, or the message has no key.
+  wrong_type,
+  /// A bound on pending messages or on entities was reached.
+  overflow,
+  /// No answer came in time.
+  timed_out,
 };
 
 /// Makes an error with a text that names the value, the cause and the remedy.

@@ -54,9 +54,21 @@ struct unsubscribe {
 
 /// Replaces this member's tags. The answer says that they are valid; a view change brings them.
 struct set_tags {
-  /// All the tags, not just those that change.
+  /// All the tags, not just those that change. Those that begin with `rapid.` are the library's,
+  /// and stay.
   tag_map tags;
 };
+
+/// Likewise, but keeps the tags that are not named.
+struct add_tags {
+  /// The tags to add or change.
+  tag_map tags;
+};
+
+/// Asks for the latest view, once a quorum of it has shown, after this request, that it has no
+/// later one. Otherwise the answer is an error. A lease can rest on that. It costs a probe to every
+/// member.
+struct confirm_view {};
 
 /// Leaves gracefully. The answer comes when that is done, and then the actor terminates. An exit
 /// message does the same, unless its reason is `kill`.
@@ -68,21 +80,22 @@ struct leave {};
 struct reform {};
 
 /// The actor that applications talk to. Later releases add to its interface.
-using membership_actor =
-    caf::typed_actor<caf::replies_to<get_view>::with<view>,
-                     caf::replies_to<get_status>::with<status>,
-                     caf::replies_to<get_counters>::with<counter_values>, caf::reacts_to<subscribe>,
-                     caf::reacts_to<unsubscribe>, caf::reacts_to<set_tags>, caf::reacts_to<leave>,
-                     caf::reacts_to<reform>, caf::replies_to<manage_keys>::with<key_census>>;
+using membership_actor = caf::typed_actor<
+    caf::replies_to<get_view>::with<view>, caf::replies_to<get_status>::with<status>,
+    caf::replies_to<get_counters>::with<counter_values>, caf::reacts_to<subscribe>,
+    caf::reacts_to<unsubscribe>, caf::reacts_to<set_tags>, caf::reacts_to<leave>,
+    caf::reacts_to<reform>, caf::reacts_to<add_tags>, caf::replies_to<confirm_view>::with<view>,
+    caf::replies_to<manage_keys>::with<key_census>>;
 
 /// A running member. Copies refer to the same one. It runs, and keeps its actor system from ending,
 /// until it leaves.
 class membership {
 public:
   /// For the library's own use.
-  membership(membership_actor actor, caf::group views, caf::group statuses, rapid::address address)
+  membership(membership_actor actor, caf::group views, caf::group statuses, rapid::address address,
+             bool has_key)
       : actor_(std::move(actor)), views_(std::move(views)), statuses_(std::move(statuses)),
-        address_(address) {}
+        address_(address), has_key_(has_key) {}
 
   /// The membership actor.
   const membership_actor& actor() const noexcept { return actor_; }
@@ -97,11 +110,15 @@ public:
   /// The address that other members dial.
   const rapid::address& address() const noexcept { return address_; }
 
+  /// Whether the cluster has a key.
+  bool has_key() const noexcept { return has_key_; }
+
 private:
   membership_actor actor_;
   caf::group views_;
   caf::group statuses_;
   rapid::address address_;
+  bool has_key_;
 };
 
 /// Opens the port and starts a member, which founds or joins a cluster in the background.
@@ -120,5 +137,7 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::counter_values)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::subscribe)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::unsubscribe)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_tags)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::add_tags)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::confirm_view)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::leave)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::reform)

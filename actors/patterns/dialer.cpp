@@ -1,0 +1,106 @@
+#include "actors/patterns/dialer.hpp"
+
+#include <charconv>
+#include <netdb.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <caf/actor_registry.hpp>
+#include <caf/send.hpp>
+
+#include "actors/patterns/caf_port.hpp"
+#include "actors/patterns/pattern_actor.hpp"
+
+namespace rapid::detail {
+
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto patience = 3s;
+
+/// Starts to connect without blocking. Returns the socket, or -1.
+int knock(const std::string& host, std::uint16_t port) {
+  addrinfo hints{};
+  hints.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV;
+  hints.ai_socktype = SOCK_STREAM;
+  addrinfo* target = nullptr;
+  if (getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &target) != 0)
+    return -1;
+  auto descriptor = socket(target->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+  if (descriptor >= 0 && connect(descriptor, target->ai_addr, target->ai_addrlen) != 0
+      && errno != EINPROGRESS)
+    close(std::exchange(descriptor, -1));
+  freeaddrinfo(target);
+  return descriptor;
+}
+
+/// CAF's connect blocks its thread for minutes on a silent host, and the actor system's end waits
+/// for that. So it is called only once a connection of our own has shown that the host answers.
+class dialer final : public pattern_actor {
+public:
+  dialer(caf::actor_config& config, member peer, std::uint16_t port, caf::actor listener)
+      : pattern_actor(config), peer_(std::move(peer)), port_(port), listener_(std::move(listener)) {
+  }
+
+  const char* name() const override { return "rapid.dialer"; }
+
+  void on_exit() override {
+    if (socket_ >= 0)
+      close(socket_);
+    if (middleman_)
+      send_exit(std::exchange(middleman_, nullptr), caf::exit_reason::kill);
+    caf::anon_send(std::exchange(listener_, nullptr),
+                   dialed{peer_.id(), std::exchange(mesh_, nullptr)});
+  }
+
+protected:
+  caf::behavior make_behavior() override {
+    socket_ = knock(peer_.address().host(), port_);
+    began_ = now();
+    wake_at(now());
+    return {on_alarm([this] { look(); })};
+  }
+
+private:
+  void look() {
+    pollfd watched{socket_, POLLOUT, 0};
+    if (socket_ < 0 || now() - began_ > patience || poll(&watched, 1, 0) < 0
+        || (watched.revents & (POLLERR | POLLHUP)) != 0)
+      return quit();
+    if (watched.revents == 0)
+      return wake_at(now() + 1ms + (now() - began_) / 2);
+    close(std::exchange(socket_, -1));
+    middleman_ = spawn_private_middleman(system());
+    request(middleman_, patience, caf::connect_atom::value, peer_.address().host(), port_)
+        .then(
+            [this](const caf::node_id&, const caf::strong_actor_ptr& published,
+                   const std::set<std::string>&) {
+              mesh_ = caf::actor_cast<caf::actor>(published);
+              quit();
+            },
+            [this](const caf::error&) { quit(); });
+  }
+
+  member peer_;
+  std::uint16_t port_;
+  caf::actor listener_;
+  int socket_ = -1;
+  time_point began_;
+  caf::actor middleman_;
+  caf::actor mesh_;
+};
+
+} // namespace
+
+void dial(caf::actor_system& system, const member& peer, const caf::actor& listener) {
+  const auto& text = peer.tags().find(port_tag)->second;
+  std::uint64_t number = 0;
+  std::from_chars(text.data(), text.data() + text.size(), number);
+  if (is_simulated(system))
+    caf::anon_send(listener, dialed{peer.id(), system.registry().get<caf::actor>(number)});
+  else
+    system.spawn<dialer, caf::hidden>(peer, static_cast<std::uint16_t>(number), listener);
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "actors/patterns/directory.hpp"
+#include "rapid/instance.hpp"
+#include "rapid/membership.hpp"
+
+namespace rapid::detail {
+
+struct add_gate {
+  caf::actor gate;
+};
+
+/// What a gate may run.
+struct tenure {
+  /// Grows with each. The gate echoes it once it has stopped what it must.
+  std::uint64_t number = 0;
+  member_id self;
+  /// An instance may go on where the last of these places it. Empty if none may.
+  std::vector<view> views;
+  /// One may start where all of them place it, if this is set.
+  bool may_start = false;
+  /// Views were missed, so no running instance may go on.
+  bool afresh = false;
+};
+
+/// It comes after the tenure for the view that was confirmed, so it never reaches an instance that
+/// this view puts elsewhere.
+struct renewal {
+  caf::actor_clock::time_point until;
+};
+
+struct tenure_obeyed {
+  std::uint64_t number = 0;
+};
+
+/// Renews this member's lease, tells the gates what they may run, and tells the mesh when they have
+/// stopped the rest. It takes `add_gate`, `tenure_obeyed` and the directory.
+caf::actor spawn_warden(caf::actor_system& system, const membership& member, const caf::actor& mesh,
+                        std::chrono::nanoseconds length);
+
+} // namespace rapid::detail
+
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::detail::add_gate)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::detail::tenure)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::detail::renewal)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::detail::tenure_obeyed)

@@ -1,0 +1,20 @@
+# The CMake package and the pkg-config files. Both find everything relative to themselves.
+include(CMakePackageConfigHelpers)
+
+set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/rapid")
+install(DIRECTORY topology/include/rapid actors/include/rapid TYPE INCLUDE)
+install(EXPORT rapid NAMESPACE rapid:: FILE rapid-targets.cmake DESTINATION "${package_dir}")
+write_basic_package_version_file(rapid-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/rapid-config.cmake cmake/FindCAF.cmake
+  "${PROJECT_BINARY_DIR}/rapid-config-version.cmake" DESTINATION "${package_dir}")
+
+file(RELATIVE_PATH headers_from_pc "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+function(rapid_pkg_config name description requires libs)
+  configure_file(cmake/rapid.pc.in ${name}.pc @ONLY)
+  install(FILES "${PROJECT_BINARY_DIR}/${name}.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+endfunction()
+rapid_pkg_config(rapid "Cluster membership for CAF" "protobuf-lite spdlog libsodium libxxhash"
+  "-lrapid -lrapid_messages -lrapid_consensus -lrapid_topology -lcaf_core -pthread")
+rapid_pkg_config(rapid-patterns "Routers, singletons and sharding for CAF" rapid
+  "-lrapid_patterns -lcaf_openssl -lcaf_io")
+rapid_pkg_config(rapid-testing "Rapid members on a simulated network" rapid "-lrapid_simulation")

@@ -1,0 +1,13 @@
+# Defines rapid::rapid, rapid::patterns and rapid::testing.
+include(CMakeFindDependencyMacro)
+
+list(PREPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_LIST_DIR}")
+find_dependency(CAF)
+list(POP_FRONT CMAKE_MODULE_PATH)
+find_dependency(Protobuf)
+find_dependency(spdlog)
+find_dependency(PkgConfig)
+pkg_check_modules(rapid_sodium REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(rapid_xxhash REQUIRED IMPORTED_TARGET libxxhash)
+
+include("${CMAKE_CURRENT_LIST_DIR}/rapid-targets.cmake")
