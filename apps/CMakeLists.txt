@@ -16,17 +16,30 @@ target_compile_definitions(rapid_command PRIVATE RAPID_VERSION="${PROJECT_VERSIO
 target_link_libraries(rapid_command PRIVATE
   rapid::rapid rapid_local_cluster CLI11::CLI11 nlohmann_json::nlohmann_json spdlog::spdlog)
 
+if(RAPID_INSTALL)
+  install(TARGETS rapid_command)
+endif()
+
 foreach(example watch_views join_with_callback)
   add_executable(${example} examples/${example}.cpp)
   rapid_warnings(${example})
   target_link_libraries(${example} PRIVATE rapid::rapid)
 endforeach()
 
+add_executable(sharded_counter examples/sharded_counter.cpp)
+add_executable(transactions
+  examples/transactions/all_to_all.cpp examples/transactions/main.cpp examples/transactions/roles.cpp)
+add_executable(routing_cost bench/routing_cost.cpp)
+foreach(example sharded_counter transactions routing_cost)
+  rapid_warnings(${example})
+  target_link_libraries(${example} PRIVATE rapid::patterns)
+endforeach()
+
 add_library(rapid_sim_cluster STATIC
   sim/checker.cpp sim/liveness.cpp sim/meddler.cpp sim/mischief.cpp sim/scenario.cpp
   sim/simulated_cluster.cpp sim/soak.cpp)
 rapid_internal(rapid_sim_cluster)
-target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation PRIVATE spdlog::spdlog)
+target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation rapid_messages PRIVATE spdlog::spdlog)
 
 add_executable(rapid-sim sim/main.cpp)
 rapid_internal(rapid-sim)

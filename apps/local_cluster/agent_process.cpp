@@ -80,6 +80,11 @@ void agent_process::kill() {
   reap(0);
 }
 
+void agent_process::write_input(const std::string& text) const {
+  if (write(input_, text.data(), text.size()) < 0)
+    throw std::system_error(errno, std::generic_category(), "cannot write to a child");
+}
+
 void agent_process::close_input() {
   if (input_ >= 0)
     close(std::exchange(input_, -1));

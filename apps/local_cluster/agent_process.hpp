@@ -52,6 +52,7 @@ public:
   /// Kills it, and returns once its ports are free.
   void kill();
 
+  void write_input(const std::string& text) const;
   void close_input();
 
   /// The exit status once it has ended and all its output is read, or 128 plus the signal.

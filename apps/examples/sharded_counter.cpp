@@ -1,0 +1,58 @@
+// Counters, spread over a cluster. Type a word, and its counter goes up by one.
+// Run: sharded_counter, then sharded_counter --rapid.bind=127.0.0.1:7947
+// --rapid.seeds=127.0.0.1:7946
+
+#include <iostream>
+
+#include <caf/actor_system_config.hpp>
+#include <caf/io/middleman.hpp>
+#include <caf/scoped_actor.hpp>
+#include <caf/typed_event_based_actor.hpp>
+#include <rapid/patterns.hpp>
+
+using namespace std::chrono_literals;
+
+// The first string in a message is the entity's key.
+using counter = caf::typed_actor<caf::replies_to<std::string, int>::with<int>>;
+
+counter::behavior_type count(counter::pointer, const rapid::patterns::instance& self) {
+  std::cout << "hosting " + self.key + "\n" << std::flush;
+  auto total = std::make_shared<int>(0);
+  return {[total](const std::string&, int amount) { return *total += amount; }};
+}
+
+caf::error serve(const rapid::membership& member, caf::actor_system& system) {
+  auto node = rapid::patterns::start(member);
+  if (!node)
+    return node.error();
+  if (auto error = node->host_entities("counter", "role=counter", 10min, count))
+    return error;
+
+  auto counters = node->entities<counter>("counter", "role=counter");
+  const caf::scoped_actor self{system};
+  for (std::string word; std::cin >> word;)
+    self->request(counters, caf::infinite, word, 1)
+        .receive(
+            [&](int total) {
+              std::cout << word + " = " + std::to_string(total) + "\n" << std::flush;
+            },
+            [](const caf::error& error) { std::cerr << rapid::describe(error) << '\n'; });
+  return caf::none;
+}
+
+int main(int argc, char** argv) {
+  caf::actor_system_config config;
+  config.load<caf::io::middleman>();
+  rapid::configure(config);
+  auto error = config.parse(argc, argv);
+  if (!error && !config.cli_helptext_printed) {
+    caf::actor_system system{config};
+    auto member = rapid::spawn_membership(system, {.tags = {{"role", "counter"}}});
+    error = member ? serve(*member, system) : member.error();
+    if (member)
+      caf::anon_send(member->actor(), rapid::leave{});
+  }
+  if (error)
+    std::cerr << rapid::describe(error) << '\n';
+  return error ? 1 : 0;
+}
