@@ -27,25 +27,44 @@ rapid_test_binary(simulated_tests simulated
   actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
   actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
   actors/stability_test.cpp
+  patterns/hosting_test.cpp patterns/routing_test.cpp
   apps/named_cases_test.cpp apps/soak_test.cpp)
-target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster)
+target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster rapid::patterns)
 
 rapid_test_binary(socket_tests sockets
   processes/network_namespace.cpp processes/agent_test.cpp processes/cluster_test.cpp
   processes/library_test.cpp processes/busy_application_test.cpp
   processes/addressing_test.cpp processes/restart_test.cpp processes/state_folder_test.cpp
-  processes/strangers_test.cpp)
+  processes/patterns_test.cpp processes/strangers_test.cpp)
+add_executable(history_member processes/history_member.cpp)
+rapid_warnings(history_member)
+target_link_libraries(history_member PRIVATE rapid::patterns CAF::openssl)
 add_library(jumping_clock MODULE processes/jumping_clock.cpp)
 target_compile_options(jumping_clock PRIVATE -fno-sanitize=all)
 target_link_options(jumping_clock PRIVATE -fno-sanitize=all)
 target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_local_cluster spdlog::spdlog
-  PkgConfig::xxhash)
+  PkgConfig::rapid_xxhash)
 target_compile_definitions(socket_tests PRIVATE
   RAPID_BIN_DIR="$<TARGET_FILE_DIR:rapid_command>" RAPID_JUMPING_CLOCK="$<TARGET_FILE:jumping_clock>")
-add_dependencies(socket_tests rapid_command watch_views join_with_callback jumping_clock)
+add_dependencies(socket_tests rapid_command watch_views join_with_callback jumping_clock
+  history_member sharded_counter transactions)
 
 add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
+# The planted bugs must keep up with the code that they patch.
+file(GLOB planted_bugs CONFIGURE_DEPENDS planted_bugs/*.patch)
+foreach(bug ${planted_bugs})
+  cmake_path(GET bug STEM name)
+  add_test(NAME planted_bugs/${name}_applies COMMAND patch --dry-run --force -p1 --input "${bug}"
+    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
+endforeach()
 add_test(NAME model COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/model/check")
+
+# A user's project would not link with sanitized libraries.
+if(RAPID_INSTALL AND NOT RAPID_SANITIZE)
+  foreach(way installed fetched)
+    add_test(NAME package/${way} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/check" ${way} "${PROJECT_BINARY_DIR}")
+  endforeach()
+endif()
 
 if(RAPID_SANITIZE MATCHES "fuzzer")
   add_subdirectory(fuzz)

@@ -46,7 +46,9 @@ BOOST_AUTO_TEST_CASE(ipv6_with_a_key_and_large_tags_needs_no_fragments_at_an_mtu
 }
 
 BOOST_AUTO_TEST_CASE(others_dial_the_advertised_address_through_a_translation) {
-  const firewall rules{"ip daddr " + ip_of(7) + " dnat ip to " + address_of(1), "nat hook output"};
+  const firewall rules{"ip daddr " + ip_of(7) + " meta l4proto { tcp, udp } dnat ip to "
+                           + address_of(1),
+                       "nat hook output"};
   form(1);
   start(1, {0}, {"--advertise", ip_of(7) + ":8000"});
   await_view({0, 1});

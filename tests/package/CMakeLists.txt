@@ -1,0 +1,14 @@
+# A user's project. `check` copies it out of the checkout, and builds it against Rapid.
+cmake_minimum_required(VERSION 3.25)
+project(user LANGUAGES CXX)
+
+if(RAPID_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(rapid GIT_REPOSITORY "${RAPID_GIT_URL}" GIT_TAG main)
+  FetchContent_MakeAvailable(rapid)
+else()
+  find_package(rapid REQUIRED)
+endif()
+
+add_executable(user main.cpp)
+target_link_libraries(user PRIVATE rapid::patterns rapid::testing)

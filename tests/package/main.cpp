@@ -1,0 +1,42 @@
+// Runs a cluster of two on sockets, and one of three in the test kit.
+
+#include <future>
+#include <iostream>
+
+#include <caf/event_based_actor.hpp>
+#include <rapid/patterns.hpp>
+#include <rapid/rapid.hpp>
+#include <rapid/testing.hpp>
+
+using namespace std::chrono_literals;
+
+bool two_members_meet() {
+  std::promise<void> met;
+  auto first = rapid::join("127.0.0.1:0", {}, [](const rapid::view_change&) {});
+  auto second = rapid::join("127.0.0.1:0", {to_string(first->address())},
+                            [&](const rapid::view_change& change) {
+                              if (change.view.size() == 2)
+                                met.set_value();
+                            });
+  return met.get_future().wait_for(2min) == std::future_status::ready;
+}
+
+bool a_crash_is_noticed() {
+  std::size_t size = 0;
+  rapid::testing::cluster cluster;
+  auto members = std::vector{cluster.start(), cluster.start(), cluster.start()};
+  cluster.system().spawn_in_group(members[0].views(), [&size]() -> caf::behavior {
+    return {[&size](const rapid::view_change& change) { size = change.view.size(); }};
+  });
+  auto formed = cluster.advance_until([&] { return size == 3; });
+  cluster.crash(members[2]);
+  cluster.advance(2s);
+  return formed && size == 2;
+}
+
+int main() {
+  rapid::testing::cluster cluster;
+  auto ok = rapid::patterns::start(cluster.start()) && two_members_meet() && a_crash_is_noticed();
+  std::cout << (ok ? "It works.\n" : "It does not work.\n");
+  return ok ? 0 : 1;
+}
