@@ -45,7 +45,9 @@ void seed_census::begin_round(instant now) {
   able_since_ = is_able() ? std::optional{able_since_.value_or(now)} : std::nullopt;
 }
 
-/// Entries of the list as written, or with `expect`, distinct processes.
+/// Distinct processes, and without `expect` at most one for each entry of the list. No process
+/// counts twice: several names may all return only the asker, or a query may have been turned
+/// aside.
 std::size_t seed_census::count(const selection& wanted) const {
   std::set<member_id> ids;
   std::size_t entries = 0;
@@ -59,21 +61,11 @@ std::size_t seed_census::count(const selection& wanted) const {
     }
     entries += counts ? 1 : 0;
   }
-  return expect_ > 0 ? ids.size() : entries;
+  return expect_ > 0 ? ids.size() : std::min(entries, ids.size());
 }
 
 bool seed_census::is_majority(const selection& wanted) const {
-  if (count(wanted) < majority() || is_lone_name())
-    return false;
-  // Several names may all return only the asker, too.
-  auto is_witness = [&](const auto& x) {
-    return std::ranges::any_of(x.second.records, [&](const address& where) {
-      auto heard = voices_.find(where);
-      return heard != voices_.end() && wanted(heard->second.first)
-             && (x.second.is_literal || heard->second.first.id != self_);
-    });
-  };
-  return expect_ > 0 || std::ranges::any_of(seeds_, is_witness);
+  return count(wanted) >= majority() && !is_lone_name();
 }
 
 std::size_t seed_census::answering() const {

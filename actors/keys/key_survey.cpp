@@ -41,7 +41,7 @@ bool key_survey::awaits(member_index i) const {
 
 std::string key_survey::objection(const std::optional<wire::key_report>& report) const {
   if (!report)
-    return "no answer from";
+    return "no answer in this view from";
   if (report->problem == wire::key_problem::cannot_save)
     return "the keys cannot be saved on";
   if (committed_)

@@ -49,7 +49,7 @@ public:
     if (socket_ >= 0)
       close(socket_);
     if (middleman_)
-      send_exit(std::exchange(middleman_, nullptr), caf::exit_reason::kill);
+      caf::anon_send_exit(std::exchange(middleman_, nullptr), caf::exit_reason::kill);
     caf::anon_send(std::exchange(listener_, nullptr),
                    dialed{peer_.id(), std::exchange(mesh_, nullptr)});
   }

@@ -26,10 +26,8 @@ caf::group make_filtered_views(caf::actor_system& system, const membership& memb
   system.spawn<caf::hidden>([group, member, tag](caf::event_based_actor* self) -> caf::behavior {
     self->join(member.views());
     self->monitor(member.actor());
-    self->set_down_handler([group, self](const caf::down_msg&) {
-      group->stop();
-      self->quit();
-    });
+    self->set_down_handler([self](const caf::down_msg&) { self->quit(); });
+    self->attach_functor([group] { group->stop(); });
     auto last = std::make_shared<std::optional<std::vector<rapid::member>>>();
     return {[group, tag, last](const view_change& change) {
       std::vector<rapid::member> now;

@@ -22,7 +22,7 @@ public:
   void on_exit() override {
     *lease_ = time_point::min();
     for (const auto& [key, each] : std::exchange(running_, {}))
-      send_exit(each.actor, caf::exit_reason::kill);
+      caf::anon_send_exit(each.actor, caf::exit_reason::kill);
     warden_ = nullptr;
     task_.make = nullptr;
   }

@@ -194,7 +194,7 @@ private:
     auto latest = snapshot();
     for (const auto& follower : followers_)
       if (auto actor = caf::actor_cast<caf::actor>(follower))
-        send(actor, latest);
+        caf::anon_send(actor, latest);
   }
 
   std::optional<membership> member_;

@@ -82,10 +82,8 @@ caf::group node::group(const std::string& name) const {
               local->publish(view.move_content_to_message(), nullptr);
               return caf::message{};
             });
-        self->set_down_handler([local, self](const caf::down_msg&) {
-          local->stop();
-          self->quit();
-        });
+        self->set_down_handler([self](const caf::down_msg&) { self->quit(); });
+        self->attach_functor([local] { local->stop(); });
         return {[](const wind_up&) {}}; // An actor lives only while it has some handler.
       });
   caf::anon_send(parts_->mesh, enter_name{group_prefix + name, {relay, {}}});

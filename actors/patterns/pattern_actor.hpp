@@ -4,6 +4,7 @@
 
 #include <caf/actor_system.hpp>
 #include <caf/event_based_actor.hpp>
+#include <caf/send.hpp>
 
 #include "actors/patterns/directory.hpp"
 
@@ -14,7 +15,8 @@ struct alarm {
 };
 
 /// The base of the patterns' actors: one timer. They are dynamically typed, since they carry
-/// messages of any type, and errors or strays do not end them.
+/// messages of any type, and errors or strays do not end them. CAF may call `on_exit` from a
+/// destructor, where an actor can only send anonymously.
 class pattern_actor : public caf::event_based_actor {
 public:
   using time_point = caf::actor_clock::time_point;

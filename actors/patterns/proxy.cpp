@@ -202,7 +202,10 @@ private:
   }
 
   void sweep() {
-    auto is_late = [this](const call& own) { return now() - own.taken_at >= limits_.timeout; };
+    // One moment for both loops, or a call could end while a request of it is still listed.
+    auto is_late = [cutoff = now() - limits_.timeout](const call& own) {
+      return own.taken_at <= cutoff;
+    };
     if (!calls_.empty() && is_late(calls_.begin()->second)) {
       give_up([&](const sent_request& sent) {
         return is_late(calls_.at(sent.call))

@@ -20,9 +20,10 @@ public:
   void on_exit() override {
 
     for (const auto& [gate, obeyed] : std::exchange(gates_, {}))
-      send_exit(gate, caf::exit_reason::user_shutdown);
-    send(std::exchange(mesh_, nullptr), wind_up{has_left_cleanly_});
+      caf::anon_send_exit(gate, caf::exit_reason::user_shutdown);
+    caf::anon_send(std::exchange(mesh_, nullptr), wind_up{has_left_cleanly_});
     member_ = nullptr;
+    keep_alive_ = nullptr;
   }
 
 protected:
@@ -35,6 +36,7 @@ protected:
       become_member(member_id{});
       advance();
     });
+    keep_alive_ = ctrl(); // CAF ends an actor that nobody has a handle to.
     monitor(member_);
     monitor(mesh_);
     send(mesh_, follow_directory{this});
@@ -127,6 +129,7 @@ private:
 
   membership_actor member_;
   caf::actor mesh_;
+  caf::strong_actor_ptr keep_alive_;
 
   std::chrono::nanoseconds length_;
   member_id self_;

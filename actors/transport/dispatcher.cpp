@@ -89,7 +89,9 @@ private:
   void route(const inbound<wire::key_report>& in, instant) { tell(keys_.rotation, in); }
 
   void route(const inbound<wire::key_order>& in, instant) {
-    if (is_ours(in.head()))
+    // A rotation that began in another epoch may not know of all members.
+    if (is_ours(in.head())
+        && (in.body().action != wire::key_action::claim || in.head().at == to_.config->at()))
       tell(keys_.holder, in);
   }
 

@@ -21,11 +21,12 @@ def encryption() -> Figures:
     """Idle CPU of two clusters of 30 that run side by side, one of them with a key."""
     size, window = 30, 6
     with Cluster() as cluster, tempfile.NamedTemporaryFile() as key:
+        flags_from: dict[int, list[str]] = {0: [], size: ["--key-file", key.name]}
         subprocess.run([BIN / "rapid", "keygen"], stdout=key, check=True)
         sides = [[cluster.start("rapid", "agent", "--http", "off", "--events", "summary", *flags,
                                 "--bind", ip_of(first + i), "--join", ip_of(first))
                   for i in range(size)]
-                 for first, flags in ((0, []), (size, ["--key-file", key.name]))]
+                 for first, flags in flags_from.items()]
         cluster.wait(lambda: all(each.said(f'"size":{size}') for each in cluster.processes))
         cluster.idle(3)
         rounds = []
@@ -89,7 +90,8 @@ def failover() -> Figures:
 def blackhole() -> Figures:
     """Throughput with all packets dropped between the singleton's host and one data server."""
     figures: Figures = {}
-    for name, flags in (("rapid", []), ("all_to_all", ["--all-to-all"])):
+    detectors: dict[str, list[str]] = {"rapid": [], "all_to_all": ["--all-to-all"]}
+    for name, flags in detectors.items():
         with Cluster() as cluster:
             servers = start_platform(cluster, 2, *flags)
             rates = []

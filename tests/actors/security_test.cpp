@@ -99,6 +99,7 @@ BOOST_AUTO_TEST_CASE(a_recording_of_joins_leaves_failures_and_merges_changes_no_
   start(0, {});
   start(4, {1});
   BOOST_REQUIRE(converge(hosts(0, 5)));
+  time.run_for(10s);
   auto before = epoch();
   play();
   for (auto host : hosts(0, 5))
@@ -130,6 +131,29 @@ BOOST_AUTO_TEST_CASE(probes_that_are_turned_aside_to_another_member_are_no_crash
   BOOST_TEST(total(counter::alerts_raised) == 0U);
 }
 
+BOOST_AUTO_TEST_CASE(queries_that_are_turned_back_to_their_sender_make_no_majority) {
+  network.set_tap([this](const address& from, const address& to, const std::string& bytes) {
+    if (from == address_of(5) && to != from)
+      network.carry(from, from, std::make_shared<const std::string>(bytes),
+                    wire::channel::datagram);
+    return true;
+  });
+  start(5, {5, 6, 7});
+  time.run_for(30s);
+  BOOST_TEST(at(5).views == 0U);
+}
+
+BOOST_AUTO_TEST_CASE(a_step_is_refused_if_a_member_joins_while_it_is_prepared) {
+  BOOST_TEST(step(key_step::install, 2) == "");
+  auto cut = network.add({.applies = links({0}, {4}), .loss = 1});
+  time.after(100ms, [this] { start(5, {1}); });
+  time.after(2500ms, [this, cut] { network.remove(cut); });
+
+  BOOST_TEST(step(key_step::use, 2).starts_with("refused"));
+  time.run_for(30s);
+  BOOST_TEST(converged(hosts(0, 6)));
+}
+
 BOOST_AUTO_TEST_CASE(keys_rotate_with_no_view_change_and_outlive_a_restart) {
   auto before = epoch();
   rotate(1, 2);
@@ -152,7 +176,7 @@ BOOST_AUTO_TEST_CASE(a_step_that_would_cut_a_member_off_is_refused_and_names_it)
   BOOST_REQUIRE(converge(hosts(0, 6)));
   BOOST_TEST(step(key_step::use, 2) == "refused; the key is not installed on '127.1.0.5:7946'");
   split({0}, {3});
-  BOOST_TEST(step(key_step::install, 2) == "refused; no answer from '127.1.0.3:7946'");
+  BOOST_TEST(step(key_step::install, 2) == "refused; no answer in this view from '127.1.0.3:7946'");
   time.run_for(30s);
   BOOST_TEST(converged(hosts(0, 6)));
 }

@@ -47,6 +47,13 @@ BOOST_AUTO_TEST_CASE(a_lookup_reaches_the_member_that_was_named) {
   BOOST_TEST(ask(nodes[3].lookup<service>("who", id_of(3))) == 3);
 }
 
+BOOST_AUTO_TEST_CASE(the_patterns_run_on_when_only_a_proxy_is_kept) {
+  auto proxy = nodes[0].lookup<service>("who", id_of(2));
+  nodes.clear();
+  advance(1min);
+  BOOST_TEST(ask(proxy) == 2);
+}
+
 BOOST_AUTO_TEST_CASE(routers_go_in_turn_by_key_or_to_all) {
   auto in_turn = nodes[0].router<service>("who", "role=worker", routing::round_robin);
   BOOST_TEST((std::set{ask(in_turn), ask(in_turn), ask(in_turn)}.size() == 3U));
