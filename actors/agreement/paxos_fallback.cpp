@@ -139,6 +139,7 @@ private:
       highest_ = {highest_.round + 1, place_.me};
       attempt_ = attempt{{highest_, config().size()}, now(), now() + times().ballot_timeout()};
       count(counter::fallback_ballots);
+      log().debug("coordinating ballot " + std::to_string(highest_.round));
     }
     coordinate(*attempt_);
   }

@@ -10,8 +10,18 @@ namespace {
 bool same_proposal(const proposal& x, const proposal& y) {
   if (!x.step || !y.step)
     return x.step == y.step;
-  return x.step->digest() == y.step->digest()
+  // A restarted member goes either way, but only a report of it counts among the failures.
+  return x.step->digest() == y.step->digest() && x.failures == y.failures
          && std::ranges::equal(x.absent.bytes(), y.absent.bytes());
+}
+
+std::string describe(const proposal& x) {
+  if (!x.step)
+    return "nothing to propose";
+  return "proposal " + to_string(x.step->digest()).substr(0, 8) + ": "
+         + std::to_string(x.step->joins().size()) + " join, "
+         + std::to_string(x.step->removals().size()) + " go, " + std::to_string(x.absent.size())
+         + " cannot vote";
 }
 
 class cut_detector_state : public actor_state<cut_detector> {
@@ -51,6 +61,7 @@ private:
       tell(outlets_.watch, need_changed{found.due});
     if (!same_proposal(found.standing, last_.standing)) {
       count(counter::deadline_promotions, found.standing.promoted);
+      log().debug(describe(found.standing));
       tell(outlets_.voter, cut_changed{found.standing});
     }
     wake_at(found.review_at);

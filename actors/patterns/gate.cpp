@@ -168,7 +168,7 @@ private:
 } // namespace
 
 caf::actor spawn_gate(caf::actor_system& system, gate_task task) {
-  return system.spawn<gate, caf::hidden>(std::move(task));
+  return system.spawn<gate>(std::move(task));
 }
 
 } // namespace rapid::detail

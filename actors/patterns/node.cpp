@@ -39,9 +39,7 @@ struct node::parts {
       : system(own.actor().home_system()), member(own), limits(std::move(given)) {}
 
   caf::actor make_proxy(proxy_task task) const {
-    auto proxy = spawn_proxy(system, std::move(task), limits);
-    caf::anon_send(mesh, follow_directory{proxy});
-    return proxy;
+    return spawn_proxy(system, mesh, std::move(task), limits);
   }
 
   caf::actor_system& system;
@@ -74,8 +72,8 @@ caf::group node::group(const std::string& name) const {
     return known;
   auto proxy = parts_->make_proxy({kind::to_all, name, group_prefix + name, {}, {}, {}, true});
   auto local = caf::make_counted<replay_group>(system(), name, proxy);
-  auto relay = system().spawn<caf::hidden>(
-      [local, mesh = parts_->mesh](caf::event_based_actor* self) -> caf::behavior {
+  auto relay =
+      system().spawn([local, mesh = parts_->mesh](caf::event_based_actor* self) -> caf::behavior {
         self->monitor(mesh);
         self->set_default_handler(
             [local](caf::scheduled_actor*, caf::message_view& view) -> caf::result<caf::message> {

@@ -16,7 +16,8 @@ struct alarm {
 
 /// The base of the patterns' actors: one timer. They are dynamically typed, since they carry
 /// messages of any type, and errors or strays do not end them. CAF may call `on_exit` from a
-/// destructor, where an actor can only send anonymously.
+/// destructor, where an actor can only send anonymously. None that another node has heard of may be
+/// hidden: CAF's registry holds it, and crashes if it is still alive when the system ends.
 class pattern_actor : public caf::event_based_actor {
 public:
   using time_point = caf::actor_clock::time_point;

@@ -2,6 +2,7 @@
 
 #include <caf/actor_registry.hpp>
 
+#include "actors/patterns/mesh.hpp"
 #include "actors/patterns/pattern_actor.hpp"
 #include "actors/patterns/route_table.hpp"
 
@@ -33,8 +34,9 @@ constexpr auto first_retry_gap = 20ms;
 
 class proxy final : public pattern_actor {
 public:
-  proxy(caf::actor_config& config, proxy_task task, patterns::options limits)
-      : pattern_actor(config), task_(std::move(task)), limits_(std::move(limits)) {}
+  proxy(caf::actor_config& config, caf::actor_addr mesh, proxy_task task, patterns::options limits)
+      : pattern_actor(config), mesh_(std::move(mesh)), task_(std::move(task)),
+        limits_(std::move(limits)) {}
 
   const char* name() const override { return "rapid.proxy"; }
 
@@ -59,6 +61,11 @@ public:
 
 protected:
   caf::behavior make_behavior() override {
+    set_down_handler([this](const caf::down_msg&) { quit(); });
+    if (auto mesh = caf::actor_cast<caf::actor>(mesh_))
+      monitor(mesh);
+    else
+      return {};
     set_default_handler(
         [this](caf::scheduled_actor*, caf::message_view& view) -> caf::result<caf::message> {
           take(view.move_content_to_message());
@@ -220,6 +227,7 @@ private:
       wake_at(now() + sweep_gap);
   }
 
+  caf::actor_addr mesh_;
   proxy_task task_;
   patterns::options limits_;
   route_table routes_;
@@ -232,9 +240,11 @@ private:
 
 } // namespace
 
-caf::actor spawn_proxy(caf::actor_system& system, proxy_task task,
+caf::actor spawn_proxy(caf::actor_system& system, const caf::actor& mesh, proxy_task task,
                        const patterns::options& limits) {
-  return system.spawn<proxy, caf::hidden>(std::move(task), limits);
+  auto made = system.spawn<proxy>(mesh.address(), std::move(task), limits);
+  caf::anon_send(mesh, follow_directory{made});
+  return made;
 }
 
 } // namespace rapid::detail

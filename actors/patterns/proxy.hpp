@@ -21,7 +21,8 @@ struct proxy_task {
 };
 
 /// Stands in for actors on other members. It sends each message on as a request, so it knows what
-/// is pending, and fails that when its member goes or its time is up. It follows the directory.
-caf::actor spawn_proxy(caf::actor_system& system, proxy_task task, const patterns::options& limits);
+/// is pending, and fails that when its member goes or its time is up. It ends with the mesh.
+caf::actor spawn_proxy(caf::actor_system& system, const caf::actor& mesh, proxy_task task,
+                       const patterns::options& limits);
 
 } // namespace rapid::detail

@@ -150,7 +150,7 @@ private:
 
 caf::actor spawn_warden(caf::actor_system& system, const membership& member, const caf::actor& mesh,
                         std::chrono::nanoseconds length) {
-  return system.spawn<warden, caf::hidden>(member.actor(), mesh, length);
+  return system.spawn<warden>(member.actor(), mesh, length);
 }
 
 } // namespace rapid::detail

@@ -82,6 +82,34 @@ BOOST_AUTO_TEST_CASE(the_coordinator_may_die_at_any_step) {
   coordinator_dies_at<wire::decisions>(0);
 }
 
+BOOST_AUTO_TEST_CASE(members_agree_whether_they_first_heard_of_a_restart_or_of_the_crash) {
+  for_seeds(5, [](cluster_fixture& c) {
+    c.form(5);
+    // For a while, each survivor hears reports about only one of the two. Both are replaced, so all
+    // propose the same change, but for different failures.
+    auto until = c.time.now() + 14s;
+    c.network.set_tap([&c, until, before = c[0].view](const address& from, const address& to,
+                                                      const std::string& bytes) {
+      auto packet = std::get<wire::packet>(wire::decode(bytes));
+      auto* news = std::get_if<wire::alerts>(&packet.body);
+      auto is_hidden = [&](const detail::alert& x) {
+        return !x.joiner
+               && host_of(before.members()[x.subject].address()) == (host_of(to) == 1 ? 3 : 4);
+      };
+      if (c.time.now() > until || news == nullptr || std::erase_if(news->list, is_hidden) == 0)
+        return true;
+      c.network.carry(from, to,
+                      std::make_shared<const std::string>(wire::encode(packet.head, packet.body)),
+                      wire::channel::datagram);
+      return false;
+    });
+    c.crash({3, 4});
+    c.start(3, {0});
+    c.start(4, {0});
+    BOOST_TEST(c.converge(hosts(0, 5), 30s));
+  });
+}
+
 BOOST_FIXTURE_TEST_CASE(with_a_majority_dead_nothing_is_published, cluster_fixture) {
   form(9);
   auto before = epoch();

@@ -29,6 +29,17 @@ caf::behavior store(caf::event_based_actor*) {
   }};
 }
 
+/// A write that a handler began, and that is retried until the stores are in reach again.
+caf::behavior keep_writing(caf::event_based_actor* self, const caf::actor& stores,
+                           const fencing_token& token) {
+  self->set_error_handler([](const caf::error&) {});
+  self->send(self, caf::tick_atom::value);
+  return {[=](caf::tick_atom) {
+    self->send(stores, token);
+    self->delayed_send(self, 200ms, caf::tick_atom::value);
+  }};
+}
+
 /// The monotonic clock is the same for all processes of a machine.
 caf::behavior work(caf::event_based_actor* self, const instance& own, const caf::actor& stores) {
   self->send(self, caf::tick_atom::value);
@@ -44,7 +55,7 @@ caf::behavior work(caf::event_based_actor* self, const instance& own, const caf:
       },
       [=](const std::string& request) {
         if (request == "stall" && std::raise(SIGSTOP) == 0)
-          self->send(stores, own.token);
+          self->spawn(keep_writing, stores, own.token);
       },
   };
 }
@@ -66,14 +77,16 @@ caf::error serve(caf::actor_system& system, const rapid::membership& member) {
                        caf::event_based_actor* self, const instance& own) {
     return work(self, own, stores);
   };
-  node->register_actor("store", system.spawn<caf::hidden>(store));
+  auto own_store = system.spawn(store);
+  node->register_actor("store", own_store);
   node->host_singleton("singleton", "", instances);
   node->host_entities("entities", "", 1min, instances);
   auto loader = system.spawn(load, node->entities("entities", ""));
   auto singleton = node->singleton("singleton", "");
   for (std::string word; std::cin >> word;)
     caf::anon_send(singleton, word);
-  caf::anon_send_exit(loader, caf::exit_reason::user_shutdown);
+  for (const auto& actor : {loader, own_store})
+    caf::anon_send_exit(actor, caf::exit_reason::user_shutdown);
   return caf::none;
 }
 

@@ -78,7 +78,8 @@ public:
   /// its sender.
   caf::group group(const std::string& name) const;
 
-  /// Makes a local actor reachable under `name`, until it ends or another takes the name.
+  /// Makes a local actor reachable under `name`, until it ends or another takes the name. As any
+  /// actor that other nodes know of, it ends only when it quits or is sent an exit message.
   template <class Handle>
   caf::error register_actor(const std::string& name, const Handle& actor) const {
     return enter(name, caf::actor_cast<caf::actor>(actor), system().message_types<Handle>());
