@@ -1,5 +1,7 @@
 #include "actors/patterns/caf_port.hpp"
 
+#include <unistd.h>
+
 #include <caf/actor_registry.hpp>
 #include <caf/actor_system_config.hpp>
 #include <caf/io/basp_broker.hpp>
@@ -55,10 +57,17 @@ void close_port(caf::actor_system& system, const caf::actor_addr& who) {
     caf::anon_send(broker_of(system), caf::unpublish_atom::value, who, std::uint16_t{0});
 }
 
-caf::actor spawn_private_middleman(caf::actor_system& system) {
-  auto make = system.has_openssl_manager() ? caf::openssl::make_middleman_actor
-                                           : caf::io::make_middleman_actor;
-  return caf::actor_cast<caf::actor>(make(system, broker_of(system)));
+std::pair<caf::actor, caf::message> connect_request(caf::actor_system& system, int socket,
+                                                    const std::string& host, std::uint16_t port,
+                                                    caf::actor& helper) {
+  if (!system.has_openssl_manager())
+    return {broker_of(system),
+            caf::make_message(caf::connect_atom::value,
+                              system.middleman().backend().new_scribe(socket), port)};
+  close(socket);
+  helper =
+      caf::actor_cast<caf::actor>(caf::openssl::make_middleman_actor(system, broker_of(system)));
+  return {helper, caf::make_message(caf::connect_atom::value, host, port)};
 }
 
 void disconnect(caf::actor_system& system, const caf::node_id& peer) {

@@ -18,9 +18,13 @@ caf::expected<std::string> open_port(const membership& member, const patterns::o
 
 void close_port(caf::actor_system& system, const caf::actor_addr& who);
 
-/// A middleman for one connection. The system's own would make every peer wait for the slowest.
-/// It takes `(connect_atom, host, port)`, and must be sent an exit message.
-caf::actor spawn_private_middleman(caf::actor_system& system);
+/// Hands a connected socket to CAF, which shakes hands on it. The request is answered as one to
+/// connect is. With TLS, CAF must connect by itself: then the socket is closed, and `helper` is set
+/// to a middleman for that one connection, which must be sent an exit message. The system's own
+/// would make every peer wait for the slowest.
+std::pair<caf::actor, caf::message> connect_request(caf::actor_system& system, int socket,
+                                                    const std::string& host, std::uint16_t port,
+                                                    caf::actor& helper);
 
 /// Closes the connection to a node. It may be half-open, and CAF would then refuse a restarted
 /// process that has the same node id.

@@ -19,29 +19,39 @@ using namespace std::chrono_literals;
 
 constexpr auto patience = 3s;
 
-/// Starts to connect without blocking. Returns the socket, or -1.
-int knock(const std::string& host, std::uint16_t port) {
+using socket_address = std::unique_ptr<addrinfo, void (*)(addrinfo*)>;
+
+socket_address socket_address_of(const address& host, std::uint16_t port) {
   addrinfo hints{};
   hints.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV;
-  hints.ai_socktype = SOCK_STREAM;
-  addrinfo* target = nullptr;
-  if (getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &target) != 0)
+  addrinfo* found = nullptr;
+  getaddrinfo(host.host().c_str(), std::to_string(port).c_str(), &hints, &found);
+  return {found, freeaddrinfo};
+}
+
+/// Starts to connect without blocking. Returns the socket, or -1.
+int knock(const address& from, const address& to, std::uint16_t port) {
+  auto target = socket_address_of(to, port);
+  auto descriptor =
+      target ? socket(target->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0) : -1;
+  if (descriptor < 0)
     return -1;
-  auto descriptor = socket(target->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-  if (descriptor >= 0 && connect(descriptor, target->ai_addr, target->ai_addrlen) != 0
-      && errno != EINPROGRESS)
+  // From the member's own address, so that one firewall rule covers all. Behind NAT, that fails.
+  if (auto source = socket_address_of(from, 0))
+    std::ignore = bind(descriptor, source->ai_addr, source->ai_addrlen);
+  if (connect(descriptor, target->ai_addr, target->ai_addrlen) != 0 && errno != EINPROGRESS)
     close(std::exchange(descriptor, -1));
-  freeaddrinfo(target);
   return descriptor;
 }
 
 /// CAF's connect blocks its thread for minutes on a silent host, and the actor system's end waits
-/// for that. So it is called only once a connection of our own has shown that the host answers.
+/// for that. So CAF takes over only once a connection of our own stands.
 class dialer final : public pattern_actor {
 public:
-  dialer(caf::actor_config& config, member peer, std::uint16_t port, caf::actor listener)
-      : pattern_actor(config), peer_(std::move(peer)), port_(port), listener_(std::move(listener)) {
-  }
+  dialer(caf::actor_config& config, const rapid::address& from, member peer, std::uint16_t port,
+         caf::actor listener)
+      : pattern_actor(config), peer_(std::move(peer)), port_(port), listener_(std::move(listener)),
+        socket_(knock(from, peer_.address(), port)) {}
 
   const char* name() const override { return "rapid.dialer"; }
 
@@ -56,7 +66,7 @@ public:
 
 protected:
   caf::behavior make_behavior() override {
-    socket_ = knock(peer_.address().host(), port_);
+
     began_ = now();
     wake_at(now());
     return {on_alarm([this] { look(); })};
@@ -70,9 +80,9 @@ private:
       return quit();
     if (watched.revents == 0)
       return wake_at(now() + 1ms + (now() - began_) / 2);
-    close(std::exchange(socket_, -1));
-    middleman_ = spawn_private_middleman(system());
-    request(middleman_, patience, caf::connect_atom::value, peer_.address().host(), port_)
+    auto [to, content] = connect_request(system(), std::exchange(socket_, -1),
+                                         peer_.address().host(), port_, middleman_);
+    request(to, patience, std::move(content))
         .then(
             [this](const caf::node_id&, const caf::strong_actor_ptr& published,
                    const std::set<std::string>&) {
@@ -85,7 +95,7 @@ private:
   member peer_;
   std::uint16_t port_;
   caf::actor listener_;
-  int socket_ = -1;
+  int socket_;
   time_point began_;
   caf::actor middleman_;
   caf::actor mesh_;
@@ -93,14 +103,15 @@ private:
 
 } // namespace
 
-void dial(caf::actor_system& system, const member& peer, const caf::actor& listener) {
+void dial(caf::actor_system& system, const address& from, const member& peer,
+          const caf::actor& listener) {
   const auto& text = peer.tags().find(port_tag)->second;
   std::uint64_t number = 0;
   std::from_chars(text.data(), text.data() + text.size(), number);
   if (is_simulated(system))
     caf::anon_send(listener, dialed{peer.id(), system.registry().get<caf::actor>(number)});
   else
-    system.spawn<dialer, caf::hidden>(peer, static_cast<std::uint16_t>(number), listener);
+    system.spawn<dialer>(from, peer, static_cast<std::uint16_t>(number), listener);
 }
 
 } // namespace rapid::detail

@@ -14,7 +14,8 @@ struct dialed {
 };
 
 /// Tries once to connect to a member's CAF port, within a bounded time, and tells `listener`.
-void dial(caf::actor_system& system, const member& peer, const caf::actor& listener);
+void dial(caf::actor_system& system, const address& from, const member& peer,
+          const caf::actor& listener);
 
 } // namespace rapid::detail
 

@@ -163,7 +163,7 @@ private:
       is_busy = is_busy || !links_.contains(who.id());
       if (!links_.contains(who.id()) && !next_dial_.contains(who.id())
           && dialing_.size() < max_dialers && dialing_.insert(who.id()).second)
-        dial(system(), who, this);
+        dial(system(), member_->address(), who, this);
     }
     auto expired = std::erase_if(links_, [&](const auto& x) {
       is_busy = is_busy || view_.find(x.first) == nullptr;
