@@ -2,6 +2,7 @@
 
 #include <boost/endian/conversion.hpp>
 
+#include "messages/snapshot_memo.hpp"
 #include "messages/wire.pb.h"
 #include "topology/address_text.hpp"
 #include "topology/attributes.hpp"
@@ -274,6 +275,10 @@ std::variant<packet, decode_failure> decode(std::string_view bytes) {
   alignas(8) std::array<char, 2048> first_block; // NOLINT(*-member-init): the arena writes it.
   google::protobuf::Arena arena{first_block.data(), first_block.size()};
   auto& in = *google::protobuf::Arena::CreateMessage<pb::Packet>(&arena);
+  const auto* memo = snapshot_memo::current;
+  auto is_remembered = memo != nullptr && !memo->body.empty() && bytes.ends_with(memo->body);
+  if (is_remembered)
+    bytes.remove_suffix(memo->body.size());
   if (bytes.size() > max_message_bytes
       || !in.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
     return decode_failure{};
@@ -283,7 +288,7 @@ std::variant<packet, decode_failure> decode(std::string_view bytes) {
     return decode_failure{};
   if (in.version() != protocol_version && !in.has_versions())
     return decode_failure{decode_error::other_version, in.version(), head.from};
-  auto content = fields.body_of(in);
+  auto content = is_remembered ? snapshot{memo->data} : fields.body_of(in);
   if (!content)
     return decode_failure{decode_error::unknown_body};
   if (!fields.ok())

@@ -2,6 +2,7 @@
 
 #include <boost/endian/conversion.hpp>
 
+#include "messages/snapshot_memo.hpp"
 #include "messages/wire.pb.h"
 
 namespace rapid::detail::wire {
@@ -255,6 +256,17 @@ std::string encode(const header& head, const body& content) {
   packet.set_from(bytes_of(head.from));
   packet.set_lineage(head.lineage);
   packet.set_epoch(number(head.at));
+  if (const auto* whole = std::get_if<snapshot>(&content);
+      whole != nullptr && snapshot_memo::current != nullptr) {
+    auto& memo = *snapshot_memo::current;
+    if (memo.body.empty() || memo.data != whole->data) {
+      pb::Packet alone;
+      write(*whole, alone);
+      memo.data = whole->data;
+      memo.body = alone.SerializeAsString();
+    }
+    return packet.SerializeAsString() + memo.body;
+  }
   std::visit([&](const auto& x) { write(x, packet); }, content);
   return packet.SerializeAsString();
 }

@@ -49,6 +49,15 @@ target_compile_definitions(socket_tests PRIVATE
 add_dependencies(socket_tests rapid_command watch_views join_with_callback jumping_clock
   history_member sharded_counter transactions)
 
+add_library(caf_for_tsan OBJECT EXCLUDE_FROM_ALL caf_for_tsan.cpp)
+target_link_libraries(caf_for_tsan PRIVATE CAF::core)
+if(RAPID_SANITIZE STREQUAL "thread")
+  foreach(program socket_tests history_member rapid_command watch_views join_with_callback sharded_counter
+      transactions)
+    target_link_libraries(${program} PRIVATE caf_for_tsan)
+  endforeach()
+endif()
+
 add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
 # The planted bugs must keep up with the code that they patch.
 file(GLOB planted_bugs CONFIGURE_DEPENDS planted_bugs/*.patch)

@@ -119,6 +119,7 @@ def scale() -> Figures:
             report = json.load(child.stdout)
             usage = os.wait4(child.pid, 0)[2]
         figures[scenario[0]] = {"wall_seconds": round(time.monotonic() - began),
+                                "cpu_seconds": round(usage.ru_utime + usage.ru_stime),
                                 "peak_mib": usage.ru_maxrss // 1024, "simulated": report}
     return figures
 

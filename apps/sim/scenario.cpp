@@ -1,6 +1,7 @@
 #include "apps/sim/scenario.hpp"
 
 #include "apps/sim/simulated_cluster.hpp"
+#include "messages/snapshot_memo.hpp"
 
 #include <algorithm>
 #include <stdexcept>
@@ -128,6 +129,9 @@ scenario_result run_scenario(const scenario& plan) {
   if (kind == fault_kinds().end() && plan.name != "bootstrap")
     throw std::invalid_argument("there is no scenario '" + plan.name + "'; see --help");
   check_numbers(plan);
+  std::optional<detail::wire::snapshot_memo> memo;
+  if (plan.nodes >= 1000)
+    memo.emplace();
   simulated_cluster cluster{plan.seed};
   cluster.verbose = plan.verbose;
   cluster.defaults.rejoin = false; // As in the paper, whose faulty members stay out.

@@ -2,6 +2,7 @@
 
 #include "consensus/alert_table.hpp"
 #include "messages/codec.hpp"
+#include "messages/snapshot_memo.hpp"
 #include "tests/messages/sample_packets.hpp"
 #include "tests/samples.hpp"
 
@@ -26,6 +27,16 @@ BOOST_AUTO_TEST_CASE(every_kind_of_packet_survives_a_round_trip) {
     BOOST_TEST(packet.body.index() == body.index());
     BOOST_TEST((wire::encode(packet.head, packet.body) == bytes), name);
   }
+}
+
+BOOST_AUTO_TEST_CASE(the_snapshot_memo_changes_no_result) {
+  auto body = sample_bodies().at("snapshot");
+  auto bytes = wire::encode(sample_header(), body);
+  wire::snapshot_memo memo;
+  BOOST_TEST((wire::encode(sample_header(), body) == bytes));
+  auto packet = std::get<wire::packet>(wire::decode(bytes));
+  BOOST_CHECK(std::get<wire::snapshot>(packet.body).data == std::get<wire::snapshot>(body).data);
+  BOOST_CHECK(packet.head.from == sample_header().from);
 }
 
 BOOST_AUTO_TEST_CASE(no_truncated_packet_decodes) {
