@@ -76,9 +76,10 @@ void demand_progress(simulated_cluster& cluster, bool can_found) {
   constexpr auto step = 250ms;
   constexpr auto calm = 3s;
   auto& time = cluster.time;
+  auto liveness_bound = liveness_intervals * cluster.defaults.times.probe_interval;
   auto deadline = time.now() + liveness_bound;
   auto may_reform = true;
-  auto last_chance = time.now() + 20min;
+  auto last_chance = time.now() + 20 * liveness_bound;
   for (auto trouble_at = time.now(); time.now() - trouble_at < calm; time.run_for(step)) {
     if (is_in_order(cluster, can_found))
       continue;

@@ -4,9 +4,9 @@
 
 namespace rapid::sim {
 
-/// From the end of the faults, of an evicted member's wait, or from a reform, until all is in
-/// order.
-inline constexpr std::chrono::seconds liveness_bound{60};
+/// In probe intervals: from the end of the faults, of an evicted member's wait, or from a reform,
+/// until all is in order.
+inline constexpr int liveness_intervals = 60;
 
 /// Runs on after the faults have stopped, and reports to the checker unless, within the bound, all
 /// who run are in one view. Where every quorum is dead, the survivors must say so; then one is told

@@ -72,7 +72,7 @@ bool meddler::inspect(const address& from, const address& to, const std::string&
     case treatment::drop_some_links:
       return side(host_of(from) * 11 + host_of(to) + kind * 5);
     case treatment::repeat:
-      deliver_later(from, to, bytes, 300ms);
+      deliver_later(from, to, bytes, cluster_.time.random().chance(0.2) ? 30s : 300ms);
       return true;
   }
   return true;

@@ -65,6 +65,11 @@ void mischief::rage(duration span) {
   else
     rage_on_all(span);
   cluster_.note("the faults stop");
+  if (auto running = cluster_.running(); !running.empty() && running.back() == all_.size()) {
+    if (cluster_[running.back()].views > 0)
+      cluster_.check.report("validity", "a stranger has a view");
+    cluster_.crash({running.back()});
+  }
   cluster_.network.heal();
   meddler_.stop();
   for (auto host : cluster_.running()) {
@@ -81,7 +86,8 @@ void mischief::rage_on_minority(duration span) {
   repeat({&mischief::crash, &mischief::restart, &mischief::pause, &mischief::slow_down,
           &mischief::isolate, &mischief::lose_packets, &mischief::garble_links,
           &mischief::refuse_ports, &mischief::blackhole, &mischief::join, &mischief::leave,
-          &mischief::change_tags},
+          &mischief::change_tags, &mischief::block_channel, &mischief::suspend_all,
+          &mischief::start_stranger},
          span, 3s);
 }
 
@@ -91,7 +97,7 @@ void mischief::rage_on_all(duration span) {
           &mischief::isolate, &mischief::lose_packets, &mischief::garble_links,
           &mischief::refuse_ports, &mischief::blackhole, &mischief::split, &mischief::join,
           &mischief::leave, &mischief::change_tags, &mischief::meddle, &mischief::reform,
-          &mischief::spoil_disk},
+          &mischief::spoil_disk, &mischief::block_channel, &mischief::suspend_all},
          span, 3s);
 }
 
@@ -294,6 +300,41 @@ void mischief::reform() {
   cluster_.note("reform", group);
   for (auto host : group)
     cluster_.reform(host);
+}
+
+void mischief::block_channel() {
+  auto group = some_victims();
+  auto udp = random_.chance(0.5);
+  cluster_.note(udp ? "block UDP to" : "block TCP to", group);
+  impair({.applies = links(all_, group),
+          .loss = 1,
+          .only = udp ? detail::wire::channel::datagram : detail::wire::channel::stream});
+}
+
+void mischief::suspend_all() {
+  cluster_.note("suspend all");
+  auto all = cluster_.running();
+  for (auto host : all)
+    cluster_[host].process->pause();
+  cluster_.time.run_for(some_time());
+  for (auto host : all)
+    cluster_.time.after(random_.within(300ms),
+                        [process = cluster_[host].process] { process->resume(); });
+  cluster_.time.run_for(300ms);
+}
+
+/// It has another key or cluster name, and a host that is not among `all_`.
+void mischief::start_stranger() {
+  if (auto running = cluster_.running(); running.empty() || running.back() == all_.size())
+    return;
+  auto options = cluster_.defaults;
+  options.seeds = {{seed_name}};
+  if (random_.chance(0.5))
+    options.keys = {numbered_key(9)};
+  else
+    options.cluster = "other";
+  cluster_.note("start a stranger", {all_.size()});
+  cluster_.start_with(all_.size(), options);
 }
 
 void mischief::spoil_disk() {

@@ -52,6 +52,9 @@ private:
   void meddle();
   void reform();
   void spoil_disk();
+  void block_channel();
+  void suspend_all();
+  void start_stranger();
 
   simulated_cluster& cluster_;
   detail::random_source& random_;

@@ -28,6 +28,11 @@ void run(simulated_cluster& cluster) {
     cluster.defaults.keys = {numbered_key(0)};
   if (random.chance(0.2))
     cluster.defaults.reform_after = 1s + random.within(10s);
+  if (random.chance(0.05)) {
+    cluster.defaults.times = detail::wan_timing;
+    cluster.network.add(
+        {.applies = [](const auto&...) { return true; }, .delay = 100ms, .jitter = 100ms});
+  }
   mischief trouble{cluster, size};
   if (!cluster.converge(hosts(0, size)))
     return cluster.check.report("liveness", "the cluster did not form");
