@@ -27,7 +27,7 @@ public:
               timing times);
 
   /// Replaces a seed's addresses, and returns those that are new.
-  std::vector<address> set_records(const std::string& seed, std::vector<address> records);
+  std::vector<address> set_records(const std::string& name, std::vector<address> records);
   std::vector<address> addresses() const;
 
   void record(const address& dialed, voice said, instant now);

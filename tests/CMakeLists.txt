@@ -75,6 +75,5 @@ if(RAPID_INSTALL AND NOT RAPID_SANITIZE)
   endforeach()
 endif()
 
-if(RAPID_SANITIZE MATCHES "fuzzer")
-  add_subdirectory(fuzz)
-endif()
+# Only scripts/fuzz builds these. Elsewhere they are listed for clang-tidy's sake.
+add_subdirectory(fuzz EXCLUDE_FROM_ALL)

@@ -30,6 +30,12 @@ private:
 
 } // namespace
 
+/// The nodes of the work-stealing scheduler's lock-free queue. Nothing else is touched below that
+/// call.
+extern "C" const char* __tsan_default_suppressions() {
+  return "race:caf::scheduler::coordinator<*>::enqueue\nrace:caf::detail::double_ended_queue\n";
+}
+
 namespace caf {
 
 void scheduled_actor::launch(execution_unit* unit, bool lazy, bool hide) {

@@ -18,9 +18,15 @@ struct option_access : caf::actor_system_config {
   }
 };
 
+/// On CAF's command line, a `bool` can only be turned on.
+struct on_or_off {
+  bool& value;
+};
+
 /// The one list of options, for both declaring and reading them.
 template <class Visit>
 void for_each_option(options& x, Visit visit) {
+  on_or_off rejoin{x.rejoin};
   visit("bind", x.bind, "HOST[:PORT] to listen on, for UDP and TCP");
   visit("advertise", x.advertise, "HOST[:PORT] for other members to dial");
   visit("seeds", x.seeds, "members to join through");
@@ -31,7 +37,7 @@ void for_each_option(options& x, Visit visit) {
   visit("high-mark", x.high_mark, "H: reports that make a subject stable");
   visit("low-mark", x.low_mark, "L: reports below this are noise");
   visit("probe-interval", x.probe_interval, "time between probes of a subject");
-  visit("rejoin", x.rejoin, "come back after an eviction");
+  visit("rejoin", rejoin, "on or off: come back after an eviction");
   visit("expect", x.expect, "how many seeds there are, where a DNS name hides it");
   visit("keys", x.keys, "cluster keys in base64, the primary first");
   visit("insecure", x.insecure, "allow addresses beyond loopback with no key");
@@ -42,11 +48,19 @@ void for_each_option(options& x, Visit visit) {
 
 /// The type that CAF holds an option in.
 template <class Field>
-using stored = std::conditional_t<std::is_same_v<Field, tag_map>, strings, Field>;
+using stored =
+    std::conditional_t<std::is_same_v<Field, tag_map>, strings,
+                       std::conditional_t<std::is_same_v<Field, on_or_off>, std::string, Field>>;
 
 template <class Field>
 void assign(Field& field, Field value) {
   field = std::move(value);
+}
+
+void assign(on_or_off& field, const std::string& word) {
+  if (word != "on" && word != "off")
+    throw std::invalid_argument("rapid.rejoin: '" + word + "' is neither on nor off");
+  field.value = word == "on";
 }
 
 void assign(tag_map& tags, const strings& pairs) {
@@ -71,18 +85,24 @@ void configure(caf::actor_system_config& config) {
   caf::config_option_adder adder{option_access::of(config), "rapid"};
   options defaults;
   for_each_option(defaults, [&]<class Field>(const char* name, Field&, const char* help) {
-    adder.add<stored<Field>>(name, help);
+    adder.add<stored<Field>>(std::string{name}, std::string{help});
   });
 }
 
 void detail::read_caf_config(const caf::actor_system_config& config, options& given) {
+  std::set<std::string> known;
   for_each_option(given, [&]<class Field>(const char* name, Field& field, const char*) {
+    known.insert(name);
     auto key = std::string{"rapid."} + name;
     if (auto value = caf::get_if<stored<Field>>(&config, key))
       assign(field, *value);
     else if (caf::get_if(&config.content, key) != nullptr)
       throw std::invalid_argument(key + " has a value of the wrong type; see --long-help");
   });
+  for (const auto& entry : caf::get_or(config.content, "rapid", caf::settings{}))
+    if (!known.contains(entry.first))
+      throw std::invalid_argument("there is no option rapid." + entry.first
+                                  + "; see --long-help, and write - for _");
 }
 
 } // namespace rapid

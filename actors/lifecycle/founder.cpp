@@ -116,8 +116,9 @@ private:
     for (const auto& [seed, error] : lookup_errors_)
       if (!error.empty())
         trouble += "; " + printable(seed) + " does not resolve: " + error;
-    const std::string advice =
-        " runs there, that UDP and TCP are open, and that it has the same key and cluster name";
+    const std::string advice = " runs there, that UDP and TCP are open, that it can dial "
+                               + to_string(options().self)
+                               + ", and that it has the same key and cluster name";
     if (task_.may_lead && census_.lists_self() && !census_.is_able()) {
       if (census_.answering() >= census_.majority())
         return "this process is among " + places

@@ -154,7 +154,7 @@ void life_cycle::on(const quorum_report& report) {
   log().warn("no quorum: " + detail);
   set_status(member_state::no_quorum, detail);
   if (wishes_.leave)
-    finish();
+    finish_unconfirmed();
   else
     plan_reform();
 }
@@ -253,10 +253,17 @@ void life_cycle::step_down(const std::string& why) {
 void life_cycle::leave() {
   if (std::exchange(wishes_.leave, true))
     return;
+  if (own_.groups.last_status().state == member_state::no_quorum)
+    return finish_unconfirmed();
   if (own_.groups.last_status().state != member_state::member)
     return finish();
   current_->wish(wishes_);
   timer_ = {now() + options().times.leave_deadline(), timer_purpose::leave};
+}
+
+void life_cycle::finish_unconfirmed() {
+  log().warn("the cluster has not confirmed the leave, and may report this member as failed");
+  finish();
 }
 
 void life_cycle::finish() {
@@ -277,9 +284,7 @@ void life_cycle::advance() {
     case timer_purpose::reform:
       return static_cast<void>(reform());
     case timer_purpose::leave:
-      log().warn(
-          "the cluster did not confirm the leave in time, and may report this member as failed");
-      return finish();
+      return finish_unconfirmed();
   }
 }
 

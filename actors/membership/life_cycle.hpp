@@ -74,6 +74,7 @@ private:
   void find_ourselves_out(const change* step);
   void step_down(const std::string& why);
   void plan_reform();
+  void finish_unconfirmed();
   void finish();
 
   parts own_;

@@ -25,8 +25,8 @@ socket_address socket_address_of(const address& host, std::uint16_t port) {
   addrinfo hints{};
   hints.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV;
   addrinfo* found = nullptr;
-  getaddrinfo(host.host().c_str(), std::to_string(port).c_str(), &hints, &found);
-  return {found, freeaddrinfo};
+  auto failed = getaddrinfo(host.host().c_str(), std::to_string(port).c_str(), &hints, &found) != 0;
+  return {failed ? nullptr : found, freeaddrinfo};
 }
 
 /// Starts to connect without blocking. Returns the socket, or -1.

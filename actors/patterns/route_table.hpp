@@ -91,7 +91,7 @@ private:
               true};
     for (const auto& who : asked)
       if (!has_link_to(who.id()))
-        return {{}, errc::unreachable, "there is no connection to CAF's port on " + who.name()};
+        return {{}, errc::unreachable, "there is no connection to the member " + who.name()};
     if (asked.empty())
       return {{},
               errc::unreachable,

@@ -102,6 +102,7 @@ private:
       tell(to_.admission, in);
   }
 
+  // NOLINTBEGIN(bugprone-branch-clone): the discarded branches all look empty.
   template <class Body>
   void route(const inbound<Body>& in, instant since) {
     if (!to_.config) {
@@ -128,6 +129,8 @@ private:
       tell(to_.herald, earlier_epoch_seen{in.head().from});
     }
   }
+
+  // NOLINTEND(bugprone-branch-clone)
 
   void compare(const wire::header& head, const wire::digests& theirs) {
     if (!is_ours(head) || head.at < to_.config->at())

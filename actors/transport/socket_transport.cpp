@@ -66,6 +66,7 @@ public:
 
   socket_transport(const socket_transport&) = delete;
   socket_transport& operator=(const socket_transport&) = delete;
+  // NOLINTNEXTLINE(bugprone-exception-escape): a timer's cancel cannot fail.
   ~socket_transport() override { close(); }
 
   const address& bound() const noexcept { return bound_; }

@@ -36,7 +36,7 @@ double seconds(local::clock::duration span) {
   return std::chrono::duration<double>{span}.count();
 }
 
-std::string describe(const local::printed_view& view) {
+std::string summary_of(const local::printed_view& view) {
   return "epoch " + std::to_string(view.epoch) + ", " + std::to_string(view.size)
          + " members, config_id " + view.config_id.substr(0, 12);
 }
@@ -51,7 +51,7 @@ void form(local_cluster& cluster) {
     cluster.start(i, {0}, {"--name", "agent-" + std::to_string(i)});
   await_size(cluster, agents);
   std::cout << "They form a cluster in " << seconds(local::clock::now() - start)
-            << " s: " << describe(cluster[0].views().back()) << ".\n\n";
+            << " s: " << summary_of(cluster[0].views().back()) << ".\n\n";
 }
 
 void crash(local_cluster& cluster) {
@@ -78,7 +78,7 @@ void crash(local_cluster& cluster) {
   auto slowest = start;
   for (auto i : hosts(0, survivors)) {
     const auto& view = cluster[i].views().back();
-    std::cout << "  agent-" << std::left << std::setw(3) << i << describe(view) << ", after "
+    std::cout << "  agent-" << std::left << std::setw(3) << i << summary_of(view) << ", after "
               << seconds(view.seen_at - start) << " s\n";
     check(view.epoch == before + 1 && view.config_id == first.config_id,
           "every survivor has the same next view");

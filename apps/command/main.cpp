@@ -71,15 +71,17 @@ void add_agent_flags(CLI::App& app, agent_options& given) {
       ->type_name("PATH");
   app.add_flag("--insecure", member.insecure, "Allow addresses beyond loopback with no key");
   app.add_option("--state-dir", member.state_dir, "Where to remember peers and rotated keys")
-      ->type_name("DIR");
+      ->type_name("DIR")
+      ->check([](const std::string& path) { return path.empty() ? "it is empty" : ""; });
   add_choice(app, "--profile", member.profile, {{"lan", "lan"}, {"wan", "wan"}},
              "Timing (default: lan)");
   add_duration(app, "--probe-interval", member.probe_interval,
                "Between probes (default: 1s, or 3s for wan)");
   add_choice(app, "--rejoin", member.rejoin, {{"on", true}, {"off", false}},
              "After an eviction; with off, exit with status 3 (default: on)");
-  add_duration(app, "--reform-after", member.reform_after,
-               "Found a new lineage after this long with no quorum (default: never)");
+  add_duration(
+      app, "--reform-after", member.reform_after,
+      "Found a new lineage once there has been no quorum for at least this long (default: never)");
   add_choice(app, "--events", given.events,
              {{"full", event_detail::full},
               {"summary", event_detail::summary},

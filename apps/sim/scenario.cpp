@@ -75,6 +75,8 @@ void check_numbers(const scenario& plan) {
     throw std::invalid_argument("bootstrap has no faulty members; leave --faulty out");
   if (plan.name == "blackhole" && (plan.nodes < 3 || plan.faulty != 1))
     throw std::invalid_argument("blackhole cuts one link, among at least 3 nodes");
+  if (plan.name != "bootstrap" && plan.nodes < 2)
+    throw std::invalid_argument("a fault takes at least 2 nodes");
   if (plan.name != "bootstrap" && (plan.faulty < 1 || 2 * plan.faulty > plan.nodes))
     throw std::invalid_argument("--faulty must be between 1 and half of --nodes, or no quorum is "
                                 "left");

@@ -165,12 +165,13 @@ void simulated_cluster::set_tags(std::size_t host, tag_map tags) {
   });
 }
 
-void simulated_cluster::reform(std::size_t host, std::function<void(const caf::error&)> answer) {
+void simulated_cluster::reform(std::size_t host,
+                               const std::function<void(const caf::error&)>& answer) {
   ask(time.system(), (*this)[host], rapid::reform{}, answer);
 }
 
-void simulated_cluster::manage_keys(std::size_t host, rapid::manage_keys request,
-                                    std::function<void(const caf::error&)> answer) {
+void simulated_cluster::manage_keys(std::size_t host, const rapid::manage_keys& request,
+                                    const std::function<void(const caf::error&)>& answer) {
   ask<rapid::manage_keys, key_census>(time.system(), (*this)[host], request, answer);
 }
 

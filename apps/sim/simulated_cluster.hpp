@@ -67,9 +67,9 @@ public:
   void set_tags(std::size_t host, tag_map tags);
 
   /// Asks as an application would. `answer` gets the error, which is false if there is none.
-  void reform(std::size_t host, std::function<void(const caf::error&)> answer = {});
-  void manage_keys(std::size_t host, rapid::manage_keys request,
-                   std::function<void(const caf::error&)> answer = {});
+  void reform(std::size_t host, const std::function<void(const caf::error&)>& answer = {});
+  void manage_keys(std::size_t host, const rapid::manage_keys& request,
+                   const std::function<void(const caf::error&)>& answer = {});
 
   /// Drops all packets between the two groups, both ways, until the network heals.
   void split(const host_list& one, const host_list& other);

@@ -36,6 +36,9 @@ BOOST_AUTO_TEST_CASE(wrong_usage_exits_2_with_one_line_that_names_the_cause) {
       {{"--tag", "role"}, "write KEY=VALUE"},
       {{"--tag", "k=" + std::string(5000, 'x')}, "the limit is 4096"},
       {{"--cluster", ""}, "it is empty"},
+      {{"--state-dir", ""}, "it is empty"},
+      {{"--reform-after", "5"}, "not a duration"},
+      {{"--key-file", "/"}, "cannot read /"},
       {{"--events", "all"}, "full|summary|off"},
       {{"--bnid"}, "--bnid"}};
   for (auto [command, cause] : cases) {

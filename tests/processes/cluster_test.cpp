@@ -8,7 +8,13 @@ using namespace rapid::test;
 BOOST_FIXTURE_TEST_SUITE(cluster_test, agents_fixture)
 
 BOOST_AUTO_TEST_CASE(ninety_nine_join_in_few_changes_and_ten_killed_go_in_one) {
-  form(100, {"--events", "summary"});
+  // The seed comes last, so that the others join at once however slowly processes start.
+  for (auto host : hosts(1, 100))
+    start(host, {0}, {"--events", "summary"});
+  for (auto host : hosts(1, 100))
+    await_log(host, "listening");
+  start(0, {}, {"--events", "summary"});
+  await_view(hosts(0, 100));
   auto before = view().epoch;
   BOOST_TEST(before - 1 <= 5U);
   for (auto host : hosts(90, 100))

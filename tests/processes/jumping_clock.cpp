@@ -4,7 +4,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
 extern "C" int clock_gettime(clockid_t clock, timespec* out) noexcept {
   auto status = syscall(SYS_clock_gettime, clock, out);
   if (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE)

@@ -71,7 +71,8 @@ BOOST_AUTO_TEST_CASE(the_caf_command_line_and_config_file_override_the_code) {
   caf::actor_system_config config;
   configure(config);
   std::istringstream file{"rapid {\n  name = \"from file\"\n  tags = [\"a=1\", \"b=2\"]\n}\n"};
-  BOOST_REQUIRE(!config.parse({"--rapid.bind=127.0.0.1:0", "--rapid.probe-interval=200ms"}, file));
+  BOOST_REQUIRE(!config.parse(
+      {"--rapid.bind=127.0.0.1:0", "--rapid.probe-interval=200ms", "--rapid.rejoin=off"}, file));
   caf::actor_system system{config};
   auto node =
       spawn_membership(system, {.bind = "nonsense!", .name = "from code", .tags = {{"c", "3"}}});
@@ -84,6 +85,21 @@ BOOST_AUTO_TEST_CASE(the_caf_command_line_and_config_file_override_the_code) {
   });
   self->leave(node->views());
   self->send(node->actor(), leave{});
+}
+
+BOOST_AUTO_TEST_CASE(a_mistake_in_the_caf_config_is_an_error_that_names_it) {
+  for (const auto& [line, cause] :
+       {std::pair{"state_dir = \"x\"", "there is no option rapid.state_dir"},
+        {"rejoin = \"never\"", "neither on nor off"}}) {
+    caf::actor_system_config config;
+    configure(config);
+    std::istringstream file{std::string{"rapid {\n"} + line + "\n}\n"};
+    BOOST_REQUIRE(!config.parse({"--rapid.bind=127.0.0.1:0"}, file));
+    caf::actor_system system{config};
+    auto node = spawn_membership(system);
+    BOOST_REQUIRE(!node);
+    BOOST_TEST(mentions(describe(node.error()), cause), describe(node.error()));
+  }
 }
 
 BOOST_FIXTURE_TEST_CASE(the_papers_join_calls_back_and_leaves_with_its_session, agents_fixture) {

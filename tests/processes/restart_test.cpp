@@ -148,8 +148,9 @@ BOOST_AUTO_TEST_CASE(a_whole_cluster_that_is_suspended_evicts_nobody) {
 
 BOOST_AUTO_TEST_CASE(jumps_of_the_wall_clock_change_nothing) {
   for (auto host : hosts(0, 3))
-    run(host, {"env", "LD_PRELOAD=" RAPID_JUMPING_CLOCK, rapid_command, "agent", "--http", "off",
-               "--probe-interval", "300ms", "--bind", address_of(host), "--join", address_of(0)});
+    run(host,
+        {"env", std::string{"LD_PRELOAD="} + RAPID_JUMPING_CLOCK, rapid_command, "agent", "--http",
+         "off", "--probe-interval", "300ms", "--bind", address_of(host), "--join", address_of(0)});
   await_view(hosts(0, 3));
   auto before = view().epoch;
   BOOST_TEST(!wait([&] { return view().epoch != before; }, 4s));
