@@ -122,22 +122,23 @@ node& simulated_cluster::start_with(std::size_t host, detail::settings options, 
 }
 
 void simulated_cluster::listen_to(node& run) {
-  time.system().spawn_in_groups({run.member->statuses(), run.member->views()},
-                                [this, &run]() -> caf::behavior {
-                                  return {
-                                      [this, &run](const view_change& change) {
-                                        check.observe(run.serial, change);
-                                        run.view = change.view;
-                                        run.last_removed = change.removed;
-                                        run.view_at = time.now();
-                                        ++run.views;
-                                      },
-                                      [this, &run](const status& latest) {
-                                        check.observe(run.serial, latest);
-                                        run.status = latest;
-                                      },
-                                  };
-                                });
+  auto listener = [this](caf::event_based_actor*, node* own) -> caf::behavior {
+    auto& run = *own;
+    return {
+        [this, &run](const view_change& change) {
+          check.observe(run.serial, change);
+          run.view = change.view;
+          run.last_removed = change.removed;
+          run.view_at = time.now();
+          ++run.views;
+        },
+        [this, &run](const status& latest) {
+          check.observe(run.serial, latest);
+          run.status = latest;
+        },
+    };
+  };
+  time.system().spawn_in_groups({run.member->statuses(), run.member->views()}, listener, &run);
 }
 
 void simulated_cluster::crash(const host_list& group) {
