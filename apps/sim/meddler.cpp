@@ -33,6 +33,15 @@ void meddler::change_plan() {
   });
 }
 
+void meddler::stage_a_race() {
+  change_plan();
+  auto& random = cluster_.time.random();
+  for (auto& each : plan_)
+    each = random.chance(0.8) ? treatment::pass : each;
+  plan_[kind_of<wire::alerts>()] = treatment::delay;
+  plan_[kind_of<wire::decisions>()] = plan_[kind_of<wire::snapshot>()] = treatment::delay;
+}
+
 void meddler::doom_a_coordinator() {
   fatal_kind_ = cluster_.time.random().pick(
       std::vector{kind_of<detail::prepare>(), kind_of<detail::promise>(), kind_of<detail::accept>(),

@@ -18,6 +18,10 @@ public:
 
   void change_plan();
 
+  /// Holds alerts back and keeps decisions from spreading, but lets votes and ballots pass. So the
+  /// fallback overtakes a fast round that may still finish.
+  void stage_a_race();
+
   /// The next member to reach a step of Paxos, chosen at random, crashes in the middle of it.
   void doom_a_coordinator();
 

@@ -1,6 +1,7 @@
 #include "apps/sim/mischief.hpp"
 
 #include "apps/sim/key_juggler.hpp"
+#include "apps/sim/liveness.hpp"
 
 #include <algorithm>
 
@@ -56,6 +57,8 @@ void mischief::rage(duration span) {
   auto lot = random_.below(12);
   if (!cluster_.defaults.keys.empty() && random_.chance(0.3))
     juggle_keys(cluster_, span);
+  else if (lot == 0 && size >= 7 && size <= 11)
+    rage_on_overlap(span);
   else if (lot < 4 && size >= 3)
     rage_on_minority(span);
   else if (lot == 11)
@@ -91,6 +94,24 @@ void mischief::rage_on_minority(duration span) {
          span, 3s);
 }
 
+/// A few lose their links to a few more, and both still reach a quorum, so each side accuses the
+/// other. At this size everybody observes everybody, and the fewer must be the ones to go.
+void mischief::rage_on_overlap(duration span) {
+  auto order = cluster_.running();
+  random_.shuffle(order);
+  auto few = (std::ssize(order) - 3) / 2;
+  victims_ = {order.begin(), order.begin() + few};
+  cluster_.note("cut some links of", victims_);
+  cluster_.protect(without(order, victims_));
+  cluster_.split(victims_, {order.begin() + few, order.begin() + 2 * few + 1});
+  auto is_out = [&, id = cluster_[victims_.front()].status.id] {
+    return cluster_[order.back()].view.find(id) == nullptr;
+  };
+  if (!cluster_.time.run_until(is_out, liveness_intervals * cluster_.defaults.times.probe_interval))
+    cluster_.check.report("liveness", "the members with the most reports were not removed");
+  cluster_.time.run_for(span);
+}
+
 void mischief::rage_on_all(duration span) {
   victims_ = all_;
   repeat({&mischief::crash, &mischief::restart, &mischief::pause, &mischief::slow_down,
@@ -124,11 +145,16 @@ void mischief::rage_on_founding(duration span) {
 void mischief::rage_on_consensus(duration span) {
   victims_ = all_;
   cluster_.note("faults aim at consensus");
+  // With one source of changes, many members propose the same, each a little behind it.
+  auto source = random_.chance(0.4) ? std::optional{random_.below(next_host_)} : std::nullopt;
   for (auto end = cluster_.time.now() + span; cluster_.time.now() < end;) {
     if (random_.chance(0.3))
-      meddle();
-    change_tags();
-    cluster_.time.run_for(random_.within(600ms));
+      source ? meddler_.stage_a_race() : meddle();
+    if (source)
+      cluster_.set_tags(*source, {{"k", std::to_string(random_.below(1000))}});
+    else
+      change_tags();
+    cluster_.time.run_for(random_.within(source ? 1500ms : 600ms));
   }
 }
 

@@ -20,6 +20,7 @@ private:
   using deed = void (mischief::*)();
 
   void rage_on_minority(duration span);
+  void rage_on_overlap(duration span);
   void rage_on_all(duration span);
   void rage_on_consensus(duration span);
   void rage_on_founding(duration span);
