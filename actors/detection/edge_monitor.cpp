@@ -15,7 +15,7 @@ public:
         prober_(times(), edge_.first_probe, static_cast<edge_prober::nonce>(machine().random())) {}
 
   behavior make_behavior() {
-    act(prober_.probe_now(now()));
+    act(prober_.advance(now()));
     return {
         [this](const inbound<wire::ack>& in) {
           if (in.body().stranger)

@@ -74,10 +74,11 @@ private:
     speak();
   }
 
-  /// All edges probe at the same moment, so that an idle process wakes once for them.
+  /// All edges probe at the same moment, so that an idle process wakes once for them. A new edge's
+  /// first probe is overdue, so that under churn it can soon reinforce.
   edge watch(const member& subject) {
     auto interval = times().probe_interval;
-    auto first = phase_ + ((now() - phase_) / interval + 1) * interval;
+    auto first = phase_ + (now() - phase_) / interval * interval;
     return {subject,
             {*self(), spawn_edge_monitor(self()->system(), shared_context(),
                                          {subject, first, generation_, self()})}};

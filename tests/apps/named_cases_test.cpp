@@ -75,6 +75,7 @@ BOOST_AUTO_TEST_CASE(a_join_every_200_ms_delays_a_removal_by_at_most_2_s) {
   for (auto host : hosts(2, 12)) {
     c.time.run_for(10s + c.time.random().within(2s));
     auto delay = time_to_remove(c, host) - undisturbed;
+    BOOST_TEST_MESSAGE("delayed by " << delay / 1ms << " ms");
     BOOST_TEST(delay / 1ms <= 2000);
   }
 }
