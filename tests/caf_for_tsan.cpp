@@ -30,10 +30,13 @@ private:
 
 } // namespace
 
-/// The nodes of the work-stealing scheduler's lock-free queue. Nothing else is touched below that
-/// call.
+/// Lock-free handovers inside CAF that no function stands in front of.
 extern "C" const char* __tsan_default_suppressions() {
-  return "race:caf::scheduler::coordinator<*>::enqueue\nrace:caf::detail::double_ended_queue\n";
+  return "race:caf::scheduler::coordinator<*>::enqueue\n" // The work-stealing queue's nodes.
+         "race:caf::detail::double_ended_queue\n"
+         "race_top:rapid::detail::leased<*>::resume\n" // An actor that comes out of that queue.
+         "race:caf::io::basp::worker::launch\n"  // A buffer on its way to a deserializing worker.
+         "race:caf::scheduled_actor::cleanup\n"; // Mail that an ended actor discards unread.
 }
 
 namespace caf {
