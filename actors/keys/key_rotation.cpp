@@ -66,11 +66,9 @@ private:
 
   void order(member_index i, key_action action) {
     const auto& survey = run_->survey;
-    auto needs_key =
-        action == key_action::install || action == key_action::use || action == key_action::remove;
+
     wire().send(survey.config()[i].address(), survey.config(),
-                wire::key_order{run_->number, survey.challenge_of(i), action,
-                                needs_key ? survey.key() : cluster_key{}});
+                wire::key_order{run_->number, survey.challenge_of(i), action, survey.key()});
   }
 
   void advance() {
