@@ -29,8 +29,10 @@ public:
     fallback_at_ = std::min(at, fallback_at_.value_or(at));
   }
 
-  /// Another member has begun a higher ballot.
-  void give_way(instant now) { not_before_ = now + times_.ballot_timeout() / 2 + backoff(); }
+  /// Another member has begun a phase of a higher ballot.
+  void give_way(std::uint32_t round, instant now) {
+    not_before_ = now + times_.ballot_timeout(round) - times_.probe_interval + backoff();
+  }
 
   /// This member's ballot has ended without a decision.
   void note_failure(instant now) {

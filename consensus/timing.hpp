@@ -55,8 +55,11 @@ struct timing {
   duration fast_round() const { return probe_interval; }
   /// Between one wave of coordinators and the next, which is twice as large.
   duration coordinator_stagger() const { return probe_interval / 2; }
-  /// For which a coordinator tries one ballot.
-  duration ballot_timeout() const { return 2 * probe_interval; }
+  /// For which a coordinator tries one ballot. It grows, since slow members may be why the earlier
+  /// rounds failed.
+  duration ballot_timeout(std::uint32_t round = 1) const {
+    return static_cast<int>(std::min(round + 1, 8U)) * probe_interval;
+  }
   /// Before a request that got no answer is sent again.
   duration resend() const { return probe_interval / 4; }
 
@@ -89,8 +92,9 @@ struct timing {
   /// For which one step of a key rotation keeps others out, unless it ends sooner.
   duration key_claim() const { return 20 * probe_interval; }
 
-  /// For which a leaver waits for its removal, and then for the others to learn of it.
-  duration leave_deadline() const { return longest_wait(); }
+  /// For which a leaver waits for its removal, and then for the others to learn of it. The first is
+  /// long, since leavers who give up may take the quorum with them. With no quorum, it ends sooner.
+  duration leave_deadline() const { return 25 * probe_interval; }
   duration handover_deadline() const { return 3 * probe_interval; }
 };
 

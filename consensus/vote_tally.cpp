@@ -68,6 +68,8 @@ std::vector<vote_bitmap> vote_tally::all() const {
 }
 
 std::uint32_t vote_tally::digest() const {
+  if (is_lost())
+    return 1;
   std::uint32_t sum = 0;
   for (const auto& [digest, voters] : votes_)
     sum += static_cast<std::uint32_t>(

@@ -41,12 +41,15 @@ public:
   /// Whether any change could still win, if those in `absent` never vote.
   bool winnable(const member_set& absent) const;
 
+  /// Whether no change can win, whoever still votes.
+  bool is_lost() const { return !winnable(member_set{}); }
+
   /// The parts that changed since the last call.
   std::vector<vote_bitmap> take_changes();
 
   std::vector<vote_bitmap> all() const;
 
-  /// Equal for equal tallies, and 0 for an empty one.
+  /// Equal for equal tallies and for all that are lost, and 0 for an empty one.
   std::uint32_t digest() const;
 
 private:

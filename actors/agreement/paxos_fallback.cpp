@@ -56,6 +56,7 @@ private:
     instant next_send;
     instant ends_at;
     std::optional<instant> quorum_at{};
+    int sends = 0; // In the current phase.
   };
 
   const configuration& config() const { return *place_.config; }
@@ -85,8 +86,11 @@ private:
     std::visit([&](const auto& reply) { wire().send(in.head().from, config(), reply); },
                answer(in.body()));
     note_ballot(in.body().number);
-    if constexpr (std::is_same_v<Request, accept>)
+    if constexpr (std::is_same_v<Request, accept>) {
+      if (in.body().number == highest_ && std::exchange(in_second_phase_, highest_) != highest_)
+        schedule_.give_way(highest_.round, now());
       reschedule();
+    }
     advance();
   }
 
@@ -98,7 +102,7 @@ private:
     highest_ = seen;
     if (attempt_)
       give_up();
-    schedule_.give_way(now());
+    schedule_.give_way(seen.round, now());
   }
 
   /// A ballot is due for a cut that leaves a quorum, and for any vote that may have been chosen.
@@ -137,7 +141,8 @@ private:
       if (!acceptor_)
         return close_fast_round();
       highest_ = {highest_.round + 1, place_.me};
-      attempt_ = attempt{{highest_, config().size()}, now(), now() + times().ballot_timeout()};
+      attempt_ = attempt{
+          {highest_, config().size()}, now(), now() + times().ballot_timeout(highest_.round)};
       count(counter::fallback_ballots);
       log().debug("coordinating ballot " + std::to_string(highest_.round));
     }
@@ -150,11 +155,15 @@ private:
       ask(run);
     if (coordinator.has_quorum() && !run.quorum_at) {
       run.quorum_at = now();
-      run.ends_at = now() + times().ballot_timeout();
+      run.ends_at = now() + times().ballot_timeout(coordinator.number().round);
     }
     auto patient = !run.quorum_at || now() < *run.quorum_at + 2 * times().resend();
-    if (coordinator.choose(status_.standing, patient))
+    if (run.quorum_at && patient)
+      wake_at(*run.quorum_at + 2 * times().resend());
+    if (coordinator.choose(status_.standing, patient)) {
+      run.sends = 0;
       ask(run);
+    }
     if (coordinator.is_decided()) {
       announced_ = true;
       count(counter::fallback_decisions);
@@ -168,7 +177,8 @@ private:
   /// Sends the current phase's request to all whose answer is still of use.
   void ask(attempt& run) {
     auto& coordinator = run.coordinator;
-    run.next_send = now() + times().resend();
+    // Each pause is longer: the answers may be late because this member is swamped.
+    run.next_send = now() + std::min(++run.sends, 4) * times().resend();
     auto send = [&](const auto& request) {
       std::vector<address> peers;
       for (member_index i = 0; i < config().size(); ++i)
@@ -199,6 +209,7 @@ private:
   std::vector<std::variant<inbound<prepare>, inbound<accept>>> waiting_;
   ballot_schedule schedule_;
   ballot highest_;
+  ballot in_second_phase_;
   std::optional<attempt> attempt_;
   bool closing_ = false;
   bool vote_lapsed_ = false; // A ballot of ours has shown that the fast round chose nothing.

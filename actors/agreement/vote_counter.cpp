@@ -34,6 +34,9 @@ public:
           advance();
         },
         [this](const inbound<wire::votes>& in) {
+          // A lost round has had its last gossip. More would only crowd out the fallback.
+          if (tally_.is_lost())
+            return;
           for (const auto& bitmap : in.body().list)
             note(tally_.merge(bitmap));
           advance();

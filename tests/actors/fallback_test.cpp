@@ -74,6 +74,46 @@ BOOST_AUTO_TEST_CASE(conflicting_proposals_end_in_one_decision) {
   });
 }
 
+BOOST_AUTO_TEST_CASE(a_ballot_succeeds_though_a_round_trip_outlasts_the_first_ones) {
+  for_seeds(5, [](cluster_fixture& c) {
+    provoke_conflict(c);
+    c.network.set_tap([&c, late = std::make_shared<bool>()](const address& from, const address& to,
+                                                            const std::string& bytes) {
+      auto body = std::get<wire::packet>(wire::decode(bytes)).body;
+      auto is_answer = std::holds_alternative<detail::promise>(body)
+                       || std::holds_alternative<detail::accepted>(body);
+      if (std::exchange(*late, false) || !is_answer)
+        return true;
+      c.time.after(2500ms, [=, &c] {
+        *late = true;
+        c.network.carry(from, to, std::make_shared<const std::string>(bytes),
+                        wire::channel::datagram);
+      });
+      return false;
+    });
+    BOOST_TEST(c.time.run_until([&c, before = c.epoch()] { return c.epoch() > before; }, 20s));
+  });
+}
+
+BOOST_FIXTURE_TEST_CASE(votes_are_not_passed_on_once_no_change_can_win, cluster_fixture) {
+  // Each votes for its own wish, which makes more proposals than a tally holds.
+  form(50);
+  std::size_t votes = 0;
+  network.set_tap([&](const address&, const address&, const std::string& bytes) {
+    auto body = std::get<wire::packet>(wire::decode(bytes)).body;
+    votes += std::holds_alternative<wire::votes>(body) ? 1 : 0;
+    return !std::holds_alternative<wire::alerts>(body)
+           && !std::holds_alternative<detail::prepare>(body);
+  });
+  for (auto host : hosts(0, 50))
+    set_tags(host, {{"k", "v"}});
+  time.run_for(3s);
+  BOOST_TEST(std::exchange(votes, 0) > 0U);
+  time.run_for(5s);
+  BOOST_TEST(votes == 0U);
+  network.set_tap(nullptr);
+}
+
 BOOST_AUTO_TEST_CASE(the_coordinator_may_die_at_any_step) {
   for (std::size_t reached : {0, 3, 9}) {
     coordinator_dies_at<detail::prepare>(reached);
