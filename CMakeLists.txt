@@ -4,6 +4,7 @@ project(rapid VERSION 0.1.0 LANGUAGES CXX)
 option(RAPID_BUILD_APPS "Build the rapid command, the simulator and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(RAPID_INSTALL "Install the libraries and their CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(RAPID_WERROR "Treat warnings as errors" OFF)
+option(RAPID_UNITY "Compile several files as one" ON)
 set(RAPID_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")

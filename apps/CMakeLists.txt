@@ -20,7 +20,7 @@ if(RAPID_INSTALL)
   install(TARGETS rapid_command)
 endif()
 
-foreach(example watch_views join_with_callback)
+foreach(example watch_views join_with_callback custom_monitor)
   add_executable(${example} examples/${example}.cpp)
   rapid_warnings(${example})
   target_link_libraries(${example} PRIVATE rapid::rapid)
@@ -36,8 +36,8 @@ foreach(example sharded_counter transactions routing_cost)
 endforeach()
 
 add_library(rapid_sim_cluster STATIC
-  sim/checker.cpp sim/liveness.cpp sim/meddler.cpp sim/mischief.cpp sim/scenario.cpp
-  sim/simulated_cluster.cpp sim/soak.cpp)
+  sim/checker.cpp sim/detector_study.cpp sim/liveness.cpp sim/meddler.cpp sim/mischief.cpp sim/scenario.cpp
+  sim/server_mischief.cpp sim/simulated_cluster.cpp sim/soak.cpp sim/traffic_meter.cpp)
 rapid_internal(rapid_sim_cluster)
 target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation rapid_messages PRIVATE spdlog::spdlog)
 

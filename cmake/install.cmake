@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/rapid")
-install(DIRECTORY topology/include/rapid actors/include/rapid TYPE INCLUDE)
+install(DIRECTORY topology/include/rapid consensus/include/rapid actors/include/rapid TYPE INCLUDE)
 install(EXPORT rapid NAMESPACE rapid:: FILE rapid-targets.cmake DESTINATION "${package_dir}")
 write_basic_package_version_file(rapid-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/rapid-config.cmake cmake/FindCAF.cmake

@@ -16,8 +16,8 @@ struct alert {
   member_index subject = no_index;
   std::optional<member> joiner{};
 
-  /// A sequence number for each observer, in the order of the rings. While it is odd, the observer
-  /// reports the member as faulty, or vouches for the joiner.
+  /// A sequence number for each observer, in the order of the rings, and then one for each server.
+  /// While it is odd, its author reports the member as faulty, or vouches for the joiner.
   std::vector<std::uint32_t> sequences{};
 
   /// What a member asks for itself: to leave, or to have other tags if the version is above 0.
@@ -26,6 +26,10 @@ struct alert {
   tag_map tags{};
   /// What it asks for the lineage, on meeting another. The greatest wins.
   std::optional<motion> moved{};
+  /// Odd while the member says that it is sick.
+  std::uint32_t health_version = 0;
+
+  bool is_sick() const { return health_version % 2 == 1; }
 
   bool stands(std::size_t slot) const { return sequences[slot] % 2 == 1; }
 

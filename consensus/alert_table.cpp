@@ -7,7 +7,8 @@ namespace rapid::detail {
 namespace {
 
 std::uint32_t digest_of(const member_id& id, const alert& about) {
-  std::array<std::uint32_t, max_rings + 2> words{about.leaving ? 1U : 0U, about.tags_version};
+  std::array<std::uint32_t, max_rings + max_servers + 2> words{
+      about.leaving ? 1U : 0U, about.tags_version + (about.health_version << 16U)};
   if (about.moved)
     words[0] |= static_cast<std::uint32_t>(about.moved->into.lineage.low) << 2U | 2U;
   std::ranges::copy(about.sequences, words.begin() + 2);
@@ -19,7 +20,7 @@ std::uint32_t digest_of(const member_id& id, const alert& about) {
 
 bool adds_to(const alert& known, const alert& news) {
   return (news.leaving && !known.leaving) || news.tags_version > known.tags_version
-         || news.moved > known.moved
+         || news.moved > known.moved || news.health_version > known.health_version
          || !std::ranges::equal(news.sequences, known.sequences, std::less_equal{});
 }
 
@@ -28,6 +29,7 @@ void absorb(alert& known, const alert& news) {
     known.sequences[slot] = std::max(known.sequences[slot], news.sequences[slot]);
   known.leaving = known.leaving || news.leaving;
   known.moved = std::max(known.moved, news.moved);
+  known.health_version = std::max(known.health_version, news.health_version);
   if (news.tags_version > known.tags_version) {
     known.tags_version = news.tags_version;
     known.tags = news.tags;
@@ -37,7 +39,8 @@ void absorb(alert& known, const alert& news) {
 } // namespace
 
 std::size_t wire_bytes(const alert& about) {
-  std::size_t bytes = 16 + (about.joiner ? wire_bytes(*about.joiner) : 0) + (about.moved ? 42 : 0);
+  std::size_t bytes = 16 + (about.joiner ? wire_bytes(*about.joiner) : 0) + (about.moved ? 42 : 0)
+                      + (about.health_version > 0 ? 6 : 0);
   for (auto sequence : about.sequences)
     bytes += sequence < 128 ? 1 : 5;
   for (const auto& [key, value] : about.tags)
@@ -46,12 +49,12 @@ std::size_t wire_bytes(const alert& about) {
 }
 
 bool alert_table::makes_sense(const alert& news) const {
-  auto k = config_->marks().k;
+  if (news.sequences.size()
+      != config_->observer_count(news.joiner.has_value()) + config_->servers().size())
+    return false;
   if (!news.joiner)
-    return news.subject < config_->size()
-           && news.sequences.size() == std::min(k, config_->size() - 1);
-  return news.sequences.size() == std::min(k, config_->size()) && !news.leaving
-         && news.tags_version == 0 && !news.moved;
+    return news.subject < config_->size();
+  return !news.leaving && news.tags_version == 0 && !news.moved && news.health_version == 0;
 }
 
 alert_table::outcome alert_table::merge(const alert& news) {
@@ -60,7 +63,7 @@ alert_table::outcome alert_table::merge(const alert& news) {
   const auto& id = subject_of(news, *config_).id();
   auto entry = alerts_.find(id);
   if (entry == alerts_.end()) {
-    if (news.joiner && config_->find(id))
+    if (news.joiner && config_->has(id))
       return outcome::senseless;
     if (news.joiner && (joiners_ == max_joiners || bytes_ + wire_bytes(news) > max_table_bytes))
       return outcome::full;
@@ -88,19 +91,27 @@ alert alert_table::draft(const member& subject) const {
   alert blank{.subject = config_->find(subject.id()).value_or(no_index)};
   if (blank.subject == no_index)
     blank.joiner = subject;
-  blank.sequences.resize(std::min(config_->marks().k, config_->size() - (blank.joiner ? 0 : 1)));
+  blank.sequences.resize(config_->observer_count(blank.joiner.has_value())
+                         + config_->servers().size());
   return blank;
 }
 
-alert_table::outcome alert_table::report(const member& subject, bool raised) {
+std::optional<std::size_t> alert_table::own_slot(const member& subject) const {
   auto observers = config_->observers(subject.id());
+  if (me_ == no_index)
+    return observers.size() + server_;
   auto slot = static_cast<std::size_t>(std::ranges::find(observers, me_) - observers.begin());
-  if (slot == observers.size())
+  return slot < observers.size() ? std::optional{slot} : std::nullopt;
+}
+
+alert_table::outcome alert_table::report(const member& subject, bool raised) {
+  auto slot = own_slot(subject);
+  if (!slot)
     return outcome::senseless;
   auto next = draft(subject);
-  if (next.stands(slot) == raised)
+  if (next.stands(*slot) == raised)
     return outcome::unchanged;
-  ++next.sequences[slot];
+  ++next.sequences[*slot];
   return merge(next);
 }
 
@@ -112,6 +123,14 @@ alert_table::outcome alert_table::renew(const member& subject) {
 alert_table::outcome alert_table::request_leave() {
   auto next = draft((*config_)[me_]);
   next.leaving = true;
+  return merge(next);
+}
+
+alert_table::outcome alert_table::request_health(bool sick) {
+  auto next = draft((*config_)[me_]);
+  if (next.is_sick() == sick)
+    return outcome::unchanged;
+  ++next.health_version;
   return merge(next);
 }
 

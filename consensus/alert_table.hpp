@@ -18,7 +18,9 @@ class alert_table {
 public:
   enum class outcome { unchanged, changed, senseless, full };
 
-  alert_table(configuration_ptr config, member_index me) : config_(std::move(config)), me_(me) {}
+  /// A server has no index `me`, but one among the servers.
+  alert_table(configuration_ptr config, member_index me, member_index server = no_index)
+      : config_(std::move(config)), me_(me), server_(server) {}
 
   /// Takes in what another member knows.
   outcome merge(const alert& news);
@@ -30,6 +32,7 @@ public:
   outcome renew(const member& subject);
 
   outcome request_leave();
+  outcome request_health(bool sick);
   outcome request_tags(const tag_map& tags);
   outcome request_motion(const motion& moved);
 
@@ -51,8 +54,12 @@ private:
   alert draft(const member& subject) const;
   bool makes_sense(const alert& news) const;
 
+  /// This process's place among the sequence numbers about `subject`, if it has one.
+  std::optional<std::size_t> own_slot(const member& subject) const;
+
   configuration_ptr config_;
   member_index me_;
+  member_index server_;
   std::map<member_id, alert> alerts_;
   std::set<member_id> changed_;
   std::size_t joiners_ = 0;

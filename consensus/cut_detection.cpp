@@ -81,6 +81,13 @@ std::size_t cut_detection::track(const std::vector<candidate>& candidates, bool 
 
 instant cut_detection::quiet_at(const cut& tally) const {
   auto quiet = last_news_ + times_.settle(tally.joining.size());
+  // Members that hear no alerts cannot pause their requests together, and a few voters that differ
+  // soon agree.
+  if (config_->is_centralized())
+    quiet = std::min(quiet, *ready_since_ + times_.batch_hold());
+  // Servers that have just been cut off themselves need time to take their word back.
+  if (tally.by_servers)
+    quiet = last_news_ + times_.withdrawal_hold();
   if (!tally.failing.empty() && last_withdrawal_)
     quiet = std::max(quiet, *last_withdrawal_ + times_.withdrawal_hold());
   // A fresh report may be the first about one more failure, which belongs in the same change.
@@ -91,7 +98,8 @@ instant cut_detection::quiet_at(const cut& tally) const {
 }
 
 proposal cut_detection::propose(const cut& tally, instant failing_by) const {
-  proposal_parts parts{{}, {}, tally.leaving, tally.updating, tally.moved};
+  proposal_parts parts{
+      {}, {}, tally.leaving, tally.updating, {tally.moved, seated_, tally.ailing}, tally.sick};
   std::size_t promoted = 0;
   for (const auto& [who, stable] : tally.failing) {
     if (auto since = failing_.at(who.id()).stable_since; since && *since <= failing_by) {
@@ -109,7 +117,7 @@ proposal cut_detection::propose(const cut& tally, instant failing_by) const {
   result.promoted = promoted;
   // The unstable count as absent too, or leaving them out would trim a cut that is too large.
   for (const auto& subject : tally.failing)
-    result.absent.insert(*config_->find(subject.who.id()));
+    result.absent.insert(config_->find_voter(subject.who.id()).value_or(no_index));
   return result;
 }
 
@@ -127,7 +135,8 @@ cut_detection::finding cut_detection::review(instant now) {
   // An unstable joiner holds nobody up: it can come with the next change.
   auto waiting = track(tally.joining, false, joining_, now, result);
   auto ready = unstable < tally.failing.size() || waiting < tally.joining.size()
-               || !tally.leaving.empty() || !tally.updating.empty() || tally.moved.has_value();
+               || !tally.leaving.empty() || !tally.updating.empty() || tally.moved.has_value()
+               || seated_.has_value() || !tally.sick.empty();
   result.due = ready || unstable > 0;
   if (!ready) {
     ready_since_.reset();

@@ -31,6 +31,9 @@ public:
   /// Takes a subject's latest alert. Returns true if that is the first report against a member.
   bool record(const alert& latest, instant now);
 
+  /// The server that should take a seat with the next change, if any.
+  void seat(std::optional<seating> next) { seated_ = std::move(next); }
+
   finding review(instant now);
 
 private:
@@ -70,6 +73,7 @@ private:
   instant last_news_{};
   std::optional<instant> last_withdrawal_;
   std::optional<instant> ready_since_;
+  std::optional<seating> seated_;
 };
 
 } // namespace rapid::detail

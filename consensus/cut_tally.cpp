@@ -36,16 +36,48 @@ std::size_t cut_tally::implicit_reports(const entry& subject, const member_set& 
   return count;
 }
 
+bool cut_tally::has_word_of_servers(const entry& subject) const {
+  return 2 * (subject.latest.reports() - subject.reports()) > config_->servers().size();
+}
+
+member_set cut_tally::lost_with_their_observers() const {
+  member_set lost{config_->size()};
+  std::vector<const entry*> subjects;
+  for (const auto& [id, subject] : entries_) {
+    if (!subject.latest.joiner && has_word_of_servers(subject)) {
+      lost.insert(subject.latest.subject);
+      subjects.push_back(&subject);
+    }
+  }
+  member_set result{config_->size()};
+  for (const auto* subject : subjects) {
+    auto left =
+        std::ranges::count_if(subject->observers, [&](auto i) { return !lost.contains(i); });
+    if (left < std::max(1U, marks_of(*subject).l))
+      result.insert(subject->latest.subject);
+  }
+  return result;
+}
+
+/// A check that fails on half of the cluster says more about the check than about the members.
+void cut_tally::spare_the_sick(cut& result) const {
+  auto before = std::max(config_->data().healthy_size, config_->size());
+  auto going = result.sick.size() + result.leaving.size() + result.failing.size();
+  if (2 * (before - config_->size() + going) >= before)
+    result.sick.clear();
+}
+
 /// One pass in a fixed order, so that everybody with the same alerts gets the same answer. A
 /// subject goes in if L outsiders report it, and all who are in keep L without its own reports.
 std::vector<const cut_tally::entry*> cut_tally::settle_failing(member_set& failing) const {
   std::vector<const entry*> order;
   for (const auto& [id, subject] : entries_)
-    if (!subject.latest.joiner && subject.latest.reports() > 0)
+    if (!subject.latest.joiner && subject.reports() > 0
+        && !failing.contains(subject.latest.subject))
       order.push_back(&subject);
   // Of two that are reported alike, the younger goes.
   std::ranges::sort(order, std::greater{}, [](const entry* x) {
-    return std::pair{x->latest.reports(), x->latest.subject};
+    return std::pair{x->reports(), x->latest.subject};
   });
 
   std::vector<const entry*> result;
@@ -70,9 +102,13 @@ std::vector<const cut_tally::entry*> cut_tally::settle_failing(member_set& faili
 
 cut cut_tally::assess() const {
   cut result;
-  member_set failing{config_->size()};
+  auto failing = lost_with_their_observers();
+  result.by_servers = failing.size() > 0;
+  for (member_index i = 0; result.by_servers && i < config_->size(); ++i)
+    if (failing.contains(i))
+      result.failing.push_back({(*config_)[i], true});
   for (const auto* subject : settle_failing(failing)) {
-    auto tally = subject->latest.reports() + implicit_reports(*subject, failing);
+    auto tally = subject->reports() + implicit_reports(*subject, failing);
     result.failing.push_back({(*config_)[subject->latest.subject], tally >= marks_of(*subject).h});
   }
   for (const auto& [id, subject] : entries_) {
@@ -81,9 +117,9 @@ cut cut_tally::assess() const {
       // The member that a joiner replaces cannot vouch for it.
       auto replaced = config_->find(latest.joiner->address()).value_or(no_index);
       auto real = reports_from_outside(subject, failing);
-      auto tally = latest.reports() + implicit_reports(subject, failing, replaced);
-      auto stable = real > 0 && tally >= marks_of(subject).h;
-      if (stable || real >= marks_of(subject).l)
+      auto tally = subject.reports() + implicit_reports(subject, failing, replaced);
+      auto stable = (real > 0 && tally >= marks_of(subject).h) || has_word_of_servers(subject);
+      if (stable || real >= std::max(1U, marks_of(subject).l))
         result.joining.push_back({*latest.joiner, stable});
       continue;
     }
@@ -93,9 +129,13 @@ cut cut_tally::assess() const {
       result.leaving.push_back(who);
     else if (latest.tags_version > 0 && latest.tags != who.tags())
       result.updating.push_back(with_tags(who, latest.tags));
+    result.ailing = result.ailing || latest.is_sick();
+    if (latest.is_sick() && !latest.leaving && !failing.contains(latest.subject))
+      result.sick.push_back(who);
     if (!failing.contains(latest.subject) && reports_from_outside(subject, failing) > 0)
       result.noise.push_back(id);
   }
+  spare_the_sick(result);
   return result;
 }
 

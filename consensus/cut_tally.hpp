@@ -27,6 +27,12 @@ struct cut {
   /// Members that somebody outside `failing` reports, but too few.
   std::vector<member_id> noise;
   std::optional<motion> moved;
+  /// The sick members, unless so many are sick or gone that the check itself is in doubt.
+  std::vector<member> sick{};
+  /// Whether anybody is sick.
+  bool ailing = false;
+  /// Whether any of `failing` is there on the servers' word.
+  bool by_servers = false;
 };
 
 /// The paper's multi-process cut detection, with two tallies a subject. Towards H count all reports
@@ -45,7 +51,17 @@ private:
   struct entry {
     alert latest;
     std::vector<member_index> observers;
+
+    /// Those of observers, not of servers.
+    std::size_t reports() const { return reports_from_outside(*this, member_set{}); }
   };
+
+  bool has_word_of_servers(const entry& subject) const;
+
+  /// The members that most servers have lost, along with all but fewer than L of their observers.
+  member_set lost_with_their_observers() const;
+
+  void spare_the_sick(cut& result) const;
 
   std::vector<const entry*> settle_failing(member_set& failing) const;
   marks marks_of(const entry& subject) const;

@@ -26,7 +26,7 @@ std::optional<edge_prober::nonce> edge_prober::advance(instant now) {
     }
     regular_.reset();
     spent_ = latest_;
-    verdict_.record(probe_outcome::failed);
+    verdict_.record(probe_outcome::failed, times_.probe_timeout());
   }
   if (!regular_ && now >= next_probe_) {
     regular_ = regular_probe{now};
@@ -52,17 +52,19 @@ edge_prober::nonce edge_prober::send(instant now, bool extra) {
   return ++latest_;
 }
 
-void edge_prober::answered(nonce echoed, instant now) {
+std::optional<duration> edge_prober::answered(nonce echoed, instant now) {
   if (!is_open(echoed))
-    return;
+    return std::nullopt;
   auto prompt = echoed == latest_ && now - last_sent_ <= times_.try_gap();
   if (regular_)
-    verdict_.record(regular_->sent == 1 ? probe_outcome::first_try : probe_outcome::retried);
+    verdict_.record(regular_->sent == 1 ? probe_outcome::first_try : probe_outcome::retried,
+                    now - regular_->started);
   else
     verdict_.record_extra(prompt);
   abandon_probes();
-  if (prompt && verdict_.health().faulty)
+  if (prompt && verdict_.health().faulty && !verdict_.health().unfit)
     confirm_at_ = now + times_.crash_wait();
+  return echoed == latest_ ? std::optional{now - last_sent_} : std::nullopt;
 }
 
 void edge_prober::answered_by_stranger(nonce echoed) {
@@ -81,7 +83,7 @@ std::optional<edge_prober::nonce> edge_prober::refused(instant now) {
 
 void edge_prober::forget() {
   abandon_probes();
-  verdict_ = {};
+  verdict_.forget();
 }
 
 void edge_prober::abandon_probes() {

@@ -16,8 +16,10 @@ public:
   static constexpr int tries = 3;
 
   /// `first_nonce` must be hard to guess, or a recorded answer could pass for a new one.
-  edge_prober(timing times, instant first_probe, nonce first_nonce)
-      : times_(times), next_probe_(first_probe), latest_(first_nonce), spent_(first_nonce) {}
+  edge_prober(timing times, instant first_probe, nonce first_nonce,
+              verdict_policy policy = window_policy())
+      : times_(times), verdict_(std::move(policy)), next_probe_(first_probe), latest_(first_nonce),
+        spent_(first_nonce) {}
 
   /// When `advance` has something to do.
   instant next_step() const;
@@ -27,8 +29,11 @@ public:
   /// Asks for a probe outside the regular ones.
   nonce probe_now(instant now);
 
-  /// The subject answered.
-  void answered(nonce echoed, instant now);
+  /// The subject answered. Returns the round trip, if it was to the latest probe.
+  std::optional<duration> answered(nonce echoed, instant now);
+
+  /// Whether the latest probe follows one that got no answer.
+  bool is_retrying() const noexcept { return refusals_ > 0 || (regular_ && regular_->sent > 1); }
 
   /// Another process answered at the subject's address.
   void answered_by_stranger(nonce echoed);

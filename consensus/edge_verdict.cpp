@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace rapid::detail {
 
-void edge_verdict::record(probe_outcome outcome) {
+void edge_verdict::record(probe_outcome outcome, std::chrono::nanoseconds round_trip) {
   constexpr auto mask = (1U << window) - 1;
-  failures_ = (failures_ << 1U | (outcome == probe_outcome::failed ? 1U : 0U)) & mask;
   misses_ = (misses_ << 1U | (outcome == probe_outcome::first_try ? 0U : 1U)) & mask;
   if (outcome != probe_outcome::failed) {
     count_answer(outcome == probe_outcome::first_try);
@@ -15,14 +15,28 @@ void edge_verdict::record(probe_outcome outcome) {
     passes_in_a_row_ = std::min(passes_in_a_row_ + 1, window);
     if (faulty_ && passes_in_a_row_ == window)
       clear();
-    return;
+  } else {
+    answering_ = false;
+    answers_in_a_row_ = passes_in_a_row_ = 0;
+    failures_in_a_row_ = std::min(failures_in_a_row_ + 1, failures_for_dead);
   }
-  answering_ = false;
-  answers_in_a_row_ = passes_in_a_row_ = 0;
-  failures_in_a_row_ = std::min(failures_in_a_row_ + 1, failures_for_dead);
-  if (std::popcount(failures_) >= failures_for_faulty)
-    faulty_ = true;
+  judge(policy_({.answered = answering_,
+                 .first_try = outcome == probe_outcome::first_try,
+                 .round_trip = round_trip,
+                 .afresh = std::exchange(afresh_, false)}));
   reinforce(reinforcing_);
+}
+
+void edge_verdict::judge(bool faulty) {
+  unfit_ = faulty && answering_;
+  faulty_ = faulty_ || (faulty && !answering_);
+}
+
+void edge_verdict::forget() {
+  auto objection = objection_;
+  *this = edge_verdict{std::move(policy_)};
+  objection_ = objection;
+  afresh_ = true;
 }
 
 void edge_verdict::reinforce(bool on) {
@@ -55,15 +69,18 @@ void edge_verdict::count_answer(bool prompt) {
 
 void edge_verdict::clear() {
   faulty_ = reinforced_ = false;
-  failures_ = misses_ = 0;
+  misses_ = 0;
+  afresh_ = true;
 }
 
 edge_health edge_verdict::health() const noexcept {
-  return {.faulty = faulty_,
+  auto unfit = unfit_ || objection_;
+  return {.faulty = faulty_ || unfit,
           .dead = crashed_ || failures_in_a_row_ == failures_for_dead,
-          .shaky = faulty_ || std::popcount(misses_) >= misses_for_shaky,
+          .shaky = faulty_ || unfit || std::popcount(misses_) >= misses_for_shaky,
           .answering = answering_,
-          .silent = crashed_ || failures_in_a_row_ > 0};
+          .silent = crashed_ || failures_in_a_row_ > 0,
+          .unfit = unfit};
 }
 
 } // namespace rapid::detail

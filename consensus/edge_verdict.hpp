@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include "rapid/verdict_policy.hpp"
+
 namespace rapid::detail {
 
 enum class probe_outcome { first_try, retried, failed };
@@ -18,21 +20,34 @@ struct edge_health {
   bool answering = false;
   /// The latest probe failed. On a new edge, neither holds.
   bool silent = false;
+  /// The policy finds the subject faulty although it answers.
+  bool unfit = false;
 
   bool operator==(const edge_health&) const = default;
 };
 
-/// The paper's verdict, 4 failures among the last 10 probes, and the way back from it.
+/// One edge's verdict, by its policy or by crash evidence, and the way back from it.
 class edge_verdict {
 public:
   static constexpr int window = 10;
-  static constexpr int failures_for_faulty = 4;
+
   static constexpr int misses_for_shaky = 3;
   static constexpr int failures_for_dead = 8;
   static constexpr int answers_for_healthy = 5;
 
-  /// The outcome of a regular probe.
-  void record(probe_outcome outcome);
+  explicit edge_verdict(verdict_policy policy = window_policy()) : policy_(std::move(policy)) {}
+
+  /// The outcome of a regular probe, which the policy then judges.
+  void record(probe_outcome outcome, std::chrono::nanoseconds round_trip = {});
+
+  /// What a policy makes of the latest probe.
+  void judge(bool faulty);
+
+  /// A monitor's own verdict, which stands until it gives another.
+  void object(bool on) { objection_ = on; }
+
+  /// Drops all that probes have shown.
+  void forget();
 
   /// The outcome of an extra probe. These come in bursts, so they can clear an edge but stay out
   /// of the window.
@@ -53,8 +68,8 @@ private:
   void count_answer(bool prompt);
   void clear();
 
-  std::uint32_t failures_ = 0; // One bit a probe, the latest lowest.
-  std::uint32_t misses_ = 0;   // Likewise, for probes whose first try got no answer.
+  verdict_policy policy_;
+  std::uint32_t misses_ = 0; // One bit a probe whose first try got no answer, the latest lowest.
   int failures_in_a_row_ = 0;
   int answers_in_a_row_ = 0; // Prompt ones.
   int passes_in_a_row_ = 0;  // Regular probes that were answered, however late.
@@ -63,6 +78,9 @@ private:
   bool crashed_ = false;
   bool reinforcing_ = false;
   bool reinforced_ = false;
+  bool unfit_ = false;
+  bool objection_ = false;
+  bool afresh_ = false;
 };
 
 } // namespace rapid::detail

@@ -31,6 +31,8 @@ inline meeting_outcome judge_meeting(const configuration& ours, bool has_quorum,
     return meeting_outcome::stay;
   if (!has_quorum)
     return meeting_outcome::move;
+  if (ours.is_centralized())
+    return meeting_outcome::stay;
   if (ours.data().weight < ours.size())
     return meeting_outcome::weigh;
   auto lighter =

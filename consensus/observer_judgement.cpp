@@ -4,9 +4,13 @@
 
 namespace rapid::detail {
 
-void observer_judgement::set_subjects(const std::vector<member_id>& subjects, bool alone_a_quorum) {
-  alone_a_quorum_ = alone_a_quorum;
+void observer_judgement::set_subjects(const std::vector<member_id>& subjects, bool may_be_alone) {
+  may_be_alone_ = may_be_alone;
   quorum_ = quorum::unknown;
+  change_subjects(subjects);
+}
+
+void observer_judgement::change_subjects(const std::vector<member_id>& subjects) {
   std::map<member_id, edge_health> edges;
   for (const auto& id : subjects)
     edges[id] = edges_[id];
@@ -49,7 +53,7 @@ void observer_judgement::review(instant now) {
   for (const auto& [id, edge] : edges_) {
     if (mute || !edge.faulty || (in_doubt_ && !edge.dead))
       accused_.erase(id);
-    else if (!edge.answering && may_accuse)
+    else if ((!edge.answering || edge.unfit) && may_accuse)
       accused_.insert(id);
   }
 }

@@ -15,8 +15,12 @@ class observer_judgement {
 public:
   explicit observer_judgement(timing times) : times_(times) {}
 
-  /// Keeps what is known of the edges that stay. `alone_a_quorum` holds for the older of two.
-  void set_subjects(const std::vector<member_id>& subjects, bool alone_a_quorum);
+  /// For a new configuration. Keeps what is known of the edges that stay. `may_be_alone` holds
+  /// where the cluster can outlive all the subjects: for the older of two, and with an ensemble.
+  void set_subjects(const std::vector<member_id>& subjects, bool may_be_alone);
+
+  /// Likewise, within a configuration.
+  void change_subjects(const std::vector<member_id>& subjects);
 
   /// Returns true if this ended a time in which the observer heard nobody. What the edges saw
   /// meanwhile says nothing about their subjects: it is forgotten here, and they must forget it
@@ -46,7 +50,7 @@ public:
 private:
   std::size_t count(bool edge_health::*property) const;
   void forget();
-  bool deaf() const { return !alone_a_quorum_ && count(&edge_health::answering) == 0; }
+  bool deaf() const { return !may_be_alone_ && count(&edge_health::answering) == 0; }
 
   timing times_;
   std::map<member_id, edge_health> edges_;
@@ -54,7 +58,7 @@ private:
   instant doubt_until_{};
   enum class quorum { unknown, answered, missed } quorum_ = quorum::unknown;
   bool in_doubt_ = false;
-  bool alone_a_quorum_ = false;
+  bool may_be_alone_ = false;
 };
 
 } // namespace rapid::detail

@@ -6,12 +6,32 @@
 
 namespace rapid::detail {
 
+/// All that one voter has bound itself to in one configuration.
+struct voting_record {
+  /// The latest vote, or null.
+  change_ptr vote{};
+  ballot voted_in{};
+  /// Never below a ballot that this voter has issued, since it promises its own first.
+  ballot promised{};
+
+  bool has_closed_fast_round() const { return promised != ballot{}; }
+  change_ptr fast_vote() const { return voted_in == ballot{} ? vote : nullptr; }
+
+  bool operator==(const voting_record&) const = default;
+};
+
 /// A Paxos acceptor. It is made from the member's vote in the fast round, so it cannot exist, and
 /// promise, before that round is closed.
 class paxos_acceptor {
 public:
   /// `fast_vote` is null if the member cast none.
   paxos_acceptor(member_index me, change_ptr fast_vote) : me_(me), vote_(std::move(fast_vote)) {}
+
+  /// Goes on where it was before a restart.
+  paxos_acceptor(member_index me, const voting_record& past)
+      : me_(me), promised_(past.promised), voted_in_(past.voted_in), vote_(past.vote) {}
+
+  voting_record record() const { return {vote_, voted_in_, promised_}; }
 
   std::variant<promise, outbid> answer(const prepare& request, std::uint64_t failures) {
     if (request.number < promised_)

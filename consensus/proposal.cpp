@@ -24,16 +24,22 @@ std::uint64_t digest_of_failures(const std::map<member_id, removal_reason>& gone
 } // namespace
 
 proposal compose(const configuration& config, const proposal_parts& parts) {
-  proposal result{nullptr, member_set{config.size()}};
+  proposal result{nullptr, member_set{config.voter_count()}};
+  auto count_out = [&](const member& who) {
+    result.absent.insert(config.find_voter(who.id()).value_or(no_index));
+  };
+  auto moved = config.is_centralized() ? std::nullopt : parts.extra.moved;
   std::map<member_id, removal_reason> gone;
   for (const auto& who : parts.left)
     gone.emplace(who.id(), removal_reason::left);
   for (const auto& who : parts.failed) {
     gone.emplace(who.id(), removal_reason::failed);
-    result.absent.insert(*config.find(who.id()));
+    count_out(who);
   }
   result.failures = digest_of_failures(gone);
-  if (parts.moved && parts.moved->dissolves())
+  for (const auto& who : parts.sick)
+    gone.emplace(who.id(), removal_reason::failed);
+  if (moved && moved->dissolves())
     for (const auto& who : config.members())
       gone.emplace(who.id(), removal_reason::left);
 
@@ -47,14 +53,15 @@ proposal compose(const configuration& config, const proposal_parts& parts) {
   std::set<address> taken;
   for (const auto& who : parts.joined) {
     // When all go, the lineage ends: nobody would be left to welcome a joiner.
-    if (gone.size() == config.size() || config.size() + joins.size() >= max_members)
+    if ((gone.size() == config.size() && !gone.empty())
+        || config.size() + joins.size() >= max_members)
       break;
     if (!taken.insert(who.address()).second || !take_room(wire_bytes(who)))
       continue;
     joins.push_back(who);
     if (auto holder = config.find(who.address())) {
       gone.emplace(config[*holder].id(), removal_reason::failed);
-      result.absent.insert(*holder);
+      count_out(config[*holder]);
     }
   }
   std::vector<member> updates;
@@ -67,9 +74,9 @@ proposal compose(const configuration& config, const proposal_parts& parts) {
   removals.reserve(gone.size());
   for (const auto& [id, reason] : gone)
     removals.push_back({id, reason});
-  if (!joins.empty() || !removals.empty() || !updates.empty() || parts.moved)
-    result.step =
-        make_change(std::move(joins), std::move(removals), std::move(updates), parts.moved);
+  if (!joins.empty() || !removals.empty() || !updates.empty() || moved || parts.extra.seated)
+    result.step = make_change(std::move(joins), std::move(removals), std::move(updates),
+                              {moved, parts.extra.seated, parts.extra.ailing});
   return result;
 }
 

@@ -8,7 +8,7 @@ namespace rapid::detail {
 /// A settled cut, as a change that this member would vote for.
 struct proposal {
   change_ptr step;
-  /// The members that cannot be counted on to vote: failing or replaced.
+  /// The voters that cannot be counted on: failing or replaced.
   member_set absent;
   /// A digest of the members removed on their observers' word, or 0 if there are none.
   std::uint64_t failures = 0;
@@ -22,7 +22,9 @@ struct proposal_parts {
   std::vector<member> joined;
   std::vector<member> left;
   std::vector<member> updated;
-  std::optional<motion> moved{};
+  riders extra{};
+  /// They go as failed, but at their own word, and vote until then.
+  std::vector<member> sick{};
 };
 
 /// Makes one change that `config` permits. Its `step` is null if that leaves nothing to do.

@@ -70,6 +70,17 @@ struct timing {
   /// For which a roll call waits for answers, and rests after it got them.
   duration roll_call() const { return 3 * probe_interval; }
 
+  /// Between two polls of the ensemble by one of so many members. No server gets over 256 a second.
+  duration poll_gap(std::size_t members) const {
+    return probe_interval * static_cast<int>(members) / 256;
+  }
+
+  /// For which a server watches one sample of the members.
+  duration patrol_turn() const { return 5 * probe_interval; }
+
+  /// For which a server must be silent before one at another address may take its seat.
+  duration seat_patience() const { return 5 * probe_interval; }
+
   /// Between a joiner's requests, and without one before its observers give it up.
   duration join_retry() const { return probe_interval / 2; }
   duration joiner_expiry() const { return 3 * probe_interval; }

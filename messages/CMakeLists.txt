@@ -9,9 +9,12 @@ foreach(schema wire stored)
     COMMAND protobuf::protoc --cpp_out "${generated}" -I "${PROJECT_SOURCE_DIR}" messages/${schema}.proto
     DEPENDS ${schema}.proto
     VERBATIM)
-  set_source_files_properties("${code}.cc" PROPERTIES COMPILE_OPTIONS -w)
+  set_source_files_properties("${code}.cc" PROPERTIES COMPILE_OPTIONS -w SKIP_UNITY_BUILD_INCLUSION ON)
+  list(APPEND generated_files "${code}.h")
   target_sources(rapid_messages PRIVATE "${code}.cc")
 endforeach()
+
+add_custom_target(rapid_generated DEPENDS ${generated_files}) # For clang-tidy.
 
 rapid_library(rapid_messages messages)
 target_include_directories(rapid_messages SYSTEM PRIVATE "${generated}")

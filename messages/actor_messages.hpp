@@ -79,6 +79,17 @@ struct edge_report {
   std::uint32_t generation = 0;
 };
 
+/// Asks other members to pass a probe on.
+struct probe_indirectly {
+  member_id subject;
+  std::uint32_t nonce = 0;
+};
+
+/// The subjects whose latest probe failed.
+struct silence_changed {
+  std::vector<member_id> silent;
+};
+
 /// This member's own word on a subject: faulty if it is a member, fit to join if it is not.
 struct own_alert {
   member subject;
@@ -89,6 +100,7 @@ struct own_alert {
 struct own_wishes {
   tag_map tags;
   bool leave = false;
+  bool sick = false;
 };
 
 struct own_motion {
@@ -106,6 +118,11 @@ struct suspicion {
   std::vector<member_id> probe;
   /// All the subjects to reinforce, from now on.
   std::vector<member_id> reinforce;
+};
+
+/// The server that should take a seat with the next change, if any.
+struct seat_wanted {
+  std::optional<seating> by{};
 };
 
 /// The proposal as it stands now. Its step is null if there is none.
@@ -192,6 +209,40 @@ struct founding_agreed {
   member_id id;
 };
 
+/// All servers of a new ensemble have answered.
+struct ensemble_convened {
+  configuration_ptr first;
+};
+
+/// Who has reported whom.
+struct alerts_listed {
+  configuration_ptr config;
+  std::vector<alert> alerts;
+  /// The change that has ended that configuration, if one has.
+  change_ptr ended_by;
+};
+
+struct list_alerts {
+  receiver<alerts_listed> reply_to;
+  change_ptr ended_by{};
+};
+
+struct edge_listed {
+  std::uint64_t serial = 0;
+  /// How many of these answer the request.
+  std::size_t edges = 0;
+  /// Nobody, if there are no edges.
+  member subject{};
+  std::optional<duration> round_trip{};
+  edge_health health{};
+};
+
+struct list_edges {
+  receiver<edge_listed> reply_to;
+  std::uint64_t serial = 0;
+  std::size_t edges = 0;
+};
+
 /// Another lineage has the quorum that this one lacks.
 struct better_lineage_found {
   config_id in;
@@ -248,3 +299,11 @@ RAPID_LOCAL_MESSAGE(founding_agreed)
 RAPID_LOCAL_MESSAGE(better_lineage_found)
 RAPID_LOCAL_MESSAGE(saved)
 RAPID_LOCAL_MESSAGE(departed)
+RAPID_LOCAL_MESSAGE(probe_indirectly)
+RAPID_LOCAL_MESSAGE(silence_changed)
+RAPID_LOCAL_MESSAGE(seat_wanted)
+RAPID_LOCAL_MESSAGE(ensemble_convened)
+RAPID_LOCAL_MESSAGE(alerts_listed)
+RAPID_LOCAL_MESSAGE(list_alerts)
+RAPID_LOCAL_MESSAGE(edge_listed)
+RAPID_LOCAL_MESSAGE(list_edges)

@@ -77,13 +77,33 @@ public:
         return read(in.key_order());
       case pb::Packet::kKeyReport:
         return read(in.key_report());
-      case pb::Packet::BODY_NOT_SET:
+      default:
+        return rarer_body_of(in);
+    }
+  }
+
+private:
+  std::optional<body> rarer_body_of(const pb::Packet& in) {
+    switch (in.body_case()) {
+      case pb::Packet::kSuspects:
+        return suspects{ids_of(in.suspects().probe()), ids_of(in.suspects().reinforce()),
+                        in.suspects().sweep()};
+      case pb::Packet::kRelay:
+        require(in.relay().leg() <= static_cast<std::uint32_t>(relay_leg::from_helper));
+        return relay{static_cast<relay_leg>(in.relay().leg()),
+                     id_of<member_id>(in.relay().observer()),
+                     id_of<member_id>(in.relay().subject()), in.relay().nonce()};
+      case pb::Packet::kServerQuery:
+        return read(in.server_query());
+      case pb::Packet::kServerAnswer:
+        return server_answer{in.server_answer().nonce(), id_of<member_id>(in.server_answer().id()),
+                             read(in.server_answer().marks()), in.server_answer().list_digest()};
+      default:
         break;
     }
     return std::nullopt;
   }
 
-private:
   bool require(bool condition) {
     ok_ = ok_ && condition;
     return condition;
@@ -102,6 +122,14 @@ private:
   template <class Id>
   Id optional_id_of(const std::string& bytes) {
     return bytes.empty() ? Id{} : id_of<Id>(bytes);
+  }
+
+  std::vector<member_id> ids_of(const google::protobuf::RepeatedPtrField<std::string>& in) {
+    std::vector<member_id> ids;
+    for (const auto& bytes : in)
+      if (ok_)
+        ids.push_back(id_of<member_id>(bytes));
+    return ids;
   }
 
   std::string name_of(const std::string& text) {
@@ -128,7 +156,8 @@ private:
   }
 
   marks read(const pb::Marks& in) {
-    marks result{in.k(), in.h(), in.l()};
+    marks result{in.k(), in.h(), in.l(), topology_kind{in.topology()}, in.centralized()};
+    require(result.topology <= topology_kind::zones);
     require(!result.problem());
     return result;
   }
@@ -148,7 +177,7 @@ private:
   }
 
   alert read(const pb::Alert& in) {
-    require(static_cast<std::size_t>(in.sequences_size()) <= max_rings);
+    require(static_cast<std::size_t>(in.sequences_size()) <= max_rings + max_servers);
     require(in.tags_version() > 0 || in.tags().empty());
     return {in.has_joiner() ? no_index : in.subject(),
             in.has_joiner() ? std::optional{read(in.joiner())} : std::nullopt,
@@ -156,7 +185,8 @@ private:
             in.leaving(),
             in.tags_version(),
             tags_of(in.tags()),
-            motion_of(in)};
+            motion_of(in),
+            in.health_version()};
   }
 
   vote_bitmap read(const pb::VoteBitmap& in) {
@@ -186,8 +216,10 @@ private:
       removals.push_back({id_of<member_id>(id), removal_reason::failed});
     for (const auto& id : in.left())
       removals.push_back({id_of<member_id>(id), removal_reason::left});
+    auto seated =
+        in.has_server() ? std::optional{seating{in.seat(), read(in.server())}} : std::nullopt;
     return make_change(read_all(in.joins()), std::move(removals), read_all(in.updates()),
-                       motion_of(in));
+                       {motion_of(in), seated, in.ailing()});
   }
 
   snapshot read(const pb::Snapshot& in, const pb::Packet& packet) {
@@ -199,6 +231,8 @@ private:
                 read_all(in.members()),
                 in.newcomers(),
                 in.weight()};
+    data.servers = read_all(in.servers());
+    data.healthy_size = in.healthy_size();
     if (!in.origin_lineage().empty())
       data.origin = {id_of<lineage_id>(in.origin_lineage()), in.origin_epoch()};
     require(abbreviate(data.lineage) == packet.lineage());
@@ -248,6 +282,15 @@ private:
             in.reaches_cluster(),
             in.able(),
             in.backs()};
+  }
+
+  server_query read(const pb::ServerQuery& in) {
+    server_query query{
+        name_of(in.cluster()), read(in.marks()), in.nonce(), id_of<member_id>(in.asker()), {}};
+    for (const auto& where : in.peers())
+      if (ok_)
+        query.peers.push_back(address_of(where));
+    return query;
   }
 
   key_order read(const pb::KeyOrder& in) {

@@ -47,6 +47,8 @@ void write(const marks& x, pb::Marks& out) {
   out.set_k(x.k);
   out.set_h(x.h);
   out.set_l(x.l);
+  out.set_topology(static_cast<std::uint32_t>(x.topology));
+  out.set_centralized(x.centralized);
 }
 
 void write(const ballot& x, pb::Ballot& out) {
@@ -64,6 +66,11 @@ void write(const motion& x, pb::Motion& out) {
 void write(const change& step, pb::Change& out) {
   if (step.moved())
     write(*step.moved(), *out.mutable_motion());
+  if (step.seated()) {
+    write(step.seated()->server, *out.mutable_server());
+    out.set_seat(step.seated()->seat);
+  }
+  out.set_ailing(step.ailing());
   for (const auto& who : step.joins())
     write(who, *out.add_joins());
   for (const auto& gone : step.removals())
@@ -101,6 +108,7 @@ void write(const alerts& x, pb::Packet& packet) {
     out.mutable_sequences()->Add(about.sequences.begin(), about.sequences.end());
     out.set_leaving(about.leaving);
     out.set_tags_version(about.tags_version);
+    out.set_health_version(about.health_version);
     write_tags(about.tags, out);
     if (about.moved)
       write(*about.moved, *out.mutable_motion());
@@ -140,6 +148,9 @@ void write(const snapshot& x, pb::Packet& packet) {
     write(who, *out.add_members());
   out.set_newcomers(x.data.newcomers);
   out.set_weight(x.data.weight);
+  for (const auto& server : x.data.servers)
+    write(server, *out.add_servers());
+  out.set_healthy_size(x.data.healthy_size);
   if (x.data.origin) {
     out.set_origin_lineage(bytes_of(x.data.origin->lineage));
     out.set_origin_epoch(x.data.origin->epoch);
@@ -240,6 +251,41 @@ void write(const key_report& x, pb::Packet& packet) {
   out.set_challenge(x.challenge);
   out.set_problem(static_cast<pb::KeyReport::Problem>(x.problem));
   out.mutable_fingerprints()->Add(x.fingerprints.begin(), x.fingerprints.end());
+}
+
+void write(const suspects& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_suspects();
+  for (const auto& id : x.probe)
+    out.add_probe(bytes_of(id));
+  for (const auto& id : x.reinforce)
+    out.add_reinforce(bytes_of(id));
+  out.set_sweep(x.sweep);
+}
+
+void write(const relay& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_relay();
+  out.set_leg(static_cast<std::uint32_t>(x.leg));
+  out.set_observer(bytes_of(x.observer));
+  out.set_subject(bytes_of(x.subject));
+  out.set_nonce(x.nonce);
+}
+
+void write(const server_query& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_server_query();
+  out.set_cluster(x.cluster);
+  write(x.marks, *out.mutable_marks());
+  out.set_nonce(x.nonce);
+  out.set_asker(bytes_of(x.asker));
+  for (const auto& where : x.peers)
+    out.add_peers(bytes_of(where));
+}
+
+void write(const server_answer& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_server_answer();
+  out.set_nonce(x.nonce);
+  out.set_id(bytes_of(x.id));
+  write(x.marks, *out.mutable_marks());
+  out.set_list_digest(x.list_digest);
 }
 
 void write(const outbid& x, pb::Packet& packet) {

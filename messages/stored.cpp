@@ -3,6 +3,7 @@
 #include <boost/endian/conversion.hpp>
 #include <xxhash.h>
 
+#include "messages/codec.hpp"
 #include "messages/stored.pb.h"
 #include "topology/address_text.hpp"
 
@@ -40,6 +41,55 @@ std::optional<problem> unframe(std::string_view file, char kind,
 }
 
 } // namespace
+
+std::string encode(const ledger& content) {
+  pb::StoredLedger out;
+  out.set_cluster(content.cluster);
+  out.set_id_high(content.server.id().high);
+  out.set_id_low(content.server.id().low);
+  out.set_address(to_string(content.server.address()));
+  if (const auto& config = content.config) {
+    const wire::header head{content.server.address(), wire::abbreviate(config->lineage()),
+                            config->at()};
+    out.set_configuration(wire::encode(head, wire::snapshot{config->data()}));
+    if (content.votes.vote)
+      out.set_vote(wire::encode(head, wire::decisions{{{config->id(), content.votes.vote}}}));
+  }
+  out.set_voted_round(content.votes.voted_in.round);
+  out.set_voted_coordinator(content.votes.voted_in.coordinator);
+  out.set_promised_round(content.votes.promised.round);
+  out.set_promised_coordinator(content.votes.promised.coordinator);
+  return frame('L', out);
+}
+
+std::variant<ledger, problem> decode_ledger(std::string_view file) {
+  pb::StoredLedger in;
+  if (auto trouble = unframe(file, 'L', in))
+    return *trouble;
+  auto body_of = [](const std::string& bytes) {
+    return std::get<wire::packet>(wire::decode(bytes)).body;
+  };
+  try {
+    ledger result{
+        in.cluster(),
+        {{in.id_high(), in.id_low()}, parse_host_and_port(in.address()).literal().value()}};
+    if (in.configuration().empty())
+      return result;
+    result.config =
+        configuration::restore(std::get<wire::snapshot>(body_of(in.configuration())).data);
+    if (!result.config || !result.config->find_server(result.server.id()))
+      return problem::damaged;
+    if (!in.vote().empty())
+      result.votes.vote = std::get<wire::decisions>(body_of(in.vote())).list.at(0).step;
+    result.votes.voted_in = {in.voted_round(), in.voted_coordinator()};
+    result.votes.promised = {in.promised_round(), in.promised_coordinator()};
+    return result;
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const std::exception&) {
+    return problem::damaged;
+  }
+}
 
 std::string encode(const peers& content) {
   pb::StoredPeers out;

@@ -4,7 +4,9 @@
 
 #include "rapid/address.hpp"
 
+#include "consensus/paxos_acceptor.hpp"
 #include "messages/seal.hpp"
+#include "topology/configuration.hpp"
 
 /// What a member keeps across restarts. `stored.proto` documents the format.
 namespace rapid::detail::stored {
@@ -21,11 +23,21 @@ struct keys {
   keyring rotated;
 };
 
+struct ledger {
+  std::string cluster;
+  member server;
+  /// Null until the server has a seat.
+  configuration_ptr config{};
+  voting_record votes{};
+};
+
+std::string encode(const ledger& content);
 std::string encode(const peers& content);
 std::string encode(const keys& content);
 
 /// Safe on any bytes.
 std::variant<peers, problem> decode_peers(std::string_view file);
 std::variant<keys, problem> decode_keys(std::string_view file);
+std::variant<ledger, problem> decode_ledger(std::string_view file);
 
 } // namespace rapid::detail::stored

@@ -40,7 +40,14 @@ inline std::uint32_t abbreviate(const member_id& id) {
 
 /// `alarm` is a roll call by a member that has lost its quorum. Whoever hears it calls the roll
 /// too.
-enum class probe_purpose : std::uint32_t { edge, admission, roll_call, alarm, confirmation };
+enum class probe_purpose : std::uint32_t {
+  edge,
+  admission,
+  roll_call,
+  alarm,
+  confirmation,
+  seating
+};
 
 struct digests {
   std::uint32_t alerts = 0;
@@ -157,9 +164,40 @@ struct key_report {
   std::vector<std::uint64_t> fingerprints;
 };
 
-using body = std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted,
-                          join_request, join_reply, prepare, promise, accept, accepted, outbid,
-                          versions, seed_query, seed_answer, key_order, key_report>;
+struct suspects {
+  std::vector<member_id> probe{};
+  std::vector<member_id> reinforce{};
+  bool sweep = false;
+};
+
+enum class relay_leg { to_helper, to_subject, from_subject, from_helper };
+
+struct relay {
+  relay_leg leg = relay_leg::to_helper;
+  member_id observer;
+  member_id subject;
+  std::uint32_t nonce = 0;
+};
+
+struct server_query {
+  std::string cluster;
+  detail::marks marks;
+  std::uint64_t nonce = 0;
+  member_id asker;
+  std::vector<address> peers;
+};
+
+struct server_answer {
+  std::uint64_t nonce = 0;
+  member_id id;
+  detail::marks marks;
+  std::uint64_t list_digest = 0;
+};
+
+using body =
+    std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted, join_request,
+                 join_reply, prepare, promise, accept, accepted, outbid, versions, seed_query,
+                 seed_answer, key_order, key_report, suspects, relay, server_query, server_answer>;
 
 struct packet {
   header head;

@@ -21,12 +21,12 @@ function(rapid_test_binary target label)
 endfunction()
 
 rapid_test_binary(simulated_tests simulated
-  topology/address_test.cpp topology/configuration_test.cpp topology/rings_test.cpp
+  topology/address_test.cpp topology/configuration_test.cpp topology/rings_test.cpp topology/zones_test.cpp
   consensus/cut_test.cpp consensus/edge_test.cpp consensus/paxos_test.cpp consensus/votes_test.cpp
   messages/codec_test.cpp messages/golden_test.cpp
   actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
   actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
-  actors/stability_test.cpp
+  actors/stability_test.cpp actors/ensemble_test.cpp actors/monitor_test.cpp
   patterns/hosting_test.cpp patterns/routing_test.cpp
   apps/named_cases_test.cpp apps/soak_test.cpp)
 target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster rapid::patterns)
@@ -35,7 +35,7 @@ rapid_test_binary(socket_tests sockets
   processes/network_namespace.cpp processes/agent_test.cpp processes/cluster_test.cpp
   processes/library_test.cpp processes/busy_application_test.cpp
   processes/addressing_test.cpp processes/restart_test.cpp processes/state_folder_test.cpp
-  processes/patterns_test.cpp processes/strangers_test.cpp)
+  processes/patterns_test.cpp processes/strangers_test.cpp processes/servers_test.cpp)
 add_executable(history_member processes/history_member.cpp)
 rapid_warnings(history_member)
 target_link_libraries(history_member PRIVATE rapid::patterns CAF::openssl)
@@ -47,13 +47,13 @@ target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_loc
 target_compile_definitions(socket_tests PRIVATE
   RAPID_BIN_DIR="$<TARGET_FILE_DIR:rapid_command>" RAPID_JUMPING_CLOCK="$<TARGET_FILE:jumping_clock>")
 add_dependencies(socket_tests rapid_command watch_views join_with_callback jumping_clock
-  history_member sharded_counter transactions)
+  history_member sharded_counter transactions custom_monitor)
 
 add_library(caf_for_tsan OBJECT EXCLUDE_FROM_ALL caf_for_tsan.cpp)
 target_link_libraries(caf_for_tsan PRIVATE CAF::core)
 if(RAPID_SANITIZE STREQUAL "thread")
   foreach(program socket_tests history_member rapid_command watch_views join_with_callback sharded_counter
-      transactions)
+      transactions custom_monitor)
     target_link_libraries(${program} PRIVATE caf_for_tsan)
   endforeach()
 endif()

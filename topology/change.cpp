@@ -7,9 +7,9 @@
 namespace rapid::detail {
 
 change::change(std::vector<member> joins, std::vector<removal> removals,
-               std::vector<member> updates, std::optional<motion> moved)
+               std::vector<member> updates, const riders& extra)
     : joins_(std::move(joins)), removals_(std::move(removals)), updates_(std::move(updates)),
-      moved_(moved) {
+      extra_(extra) {
   hasher hash{"rapid change"};
   for (auto* list : {&joins_, &updates_}) {
     std::ranges::sort(*list, {}, &member::id);
@@ -23,9 +23,13 @@ change::change(std::vector<member> joins, std::vector<removal> removals,
   hash.add(removals_.size());
   for (const auto& gone : removals_)
     hash.add(gone.id).add(gone.reason == removal_reason::left ? 1U : 0U);
-  if (moved_)
-    hash.add(moved_->into.lineage).add(to_string(moved_->into.contact));
-  bytes_ += 22 * removals_.size() + (moved_ ? 42 : 0);
+  if (moved())
+    hash.add(moved()->into.lineage).add(to_string(moved()->into.contact));
+  if (seated())
+    hash.add("seat").add(seated()->seat).add(seated()->server);
+  if (ailing())
+    hash.add("ailing");
+  bytes_ += 22 * removals_.size() + (moved() ? 42 : 0) + (seated() ? 48 : 0) + (ailing() ? 2 : 0);
   digest_ = hash.finish<change_digest>();
 }
 
@@ -35,9 +39,9 @@ const removal* change::removal_of(const member_id& id) const {
 }
 
 change_ptr make_change(std::vector<member> joins, std::vector<removal> removals,
-                       std::vector<member> updates, std::optional<motion> moved) {
+                       std::vector<member> updates, const riders& extra) {
   return std::make_shared<const change>(std::move(joins), std::move(removals), std::move(updates),
-                                        moved);
+                                        extra);
 }
 
 std::size_t wire_bytes(const member& who) {

@@ -15,6 +15,26 @@ bool all_distinct(std::vector<T> items) {
   return std::adjacent_find(items.begin(), items.end()) == items.end();
 }
 
+bool fits_the_mode(const roster& data) {
+  std::vector<member_id> ids;
+  std::vector<address> addresses;
+  for (const auto& server : data.servers) {
+    ids.push_back(server.id());
+    addresses.push_back(server.address());
+  }
+  return data.marks.centralized ? (ids.size() == 3 || ids.size() == max_servers)
+                                      && all_distinct(ids) && all_distinct(addresses)
+                                : ids.empty();
+}
+
+template <class Key, class Projection>
+std::optional<member_index> index_in(const std::vector<member>& list, const Key& key,
+                                     Projection of) {
+  auto found = std::ranges::find(list, key, of);
+  return found == list.end() ? std::nullopt
+                             : std::optional{static_cast<member_index>(found - list.begin())};
+}
+
 /// Completes `order`, which holds the first members by address, with the rest of them.
 void extend_by_address(std::vector<member_index>& order, const std::vector<member>& members) {
   auto known = static_cast<member_index>(order.size());
@@ -29,13 +49,29 @@ void extend_by_address(std::vector<member_index>& order, const std::vector<membe
 
 configuration::configuration(roster data, rings topology, std::vector<member_index> by_address,
                              std::size_t bytes)
-    : data_(std::move(data)), rings_(std::move(topology)), by_address_(std::move(by_address)),
-      bytes_(bytes) {}
+    : data_(std::move(data)), rings_(std::move(topology)),
+      relation_(make_relation(data_.marks, rings_, data_.members)),
+      by_address_(std::move(by_address)), bytes_(bytes) {}
 
 configuration_ptr configuration::found(lineage_id lineage, const member& founder,
                                        detail::marks marks, std::optional<fork_point> origin) {
   auto id = hasher{"rapid founding"}.add(lineage).add(founder).finish<config_id>();
   return restore({lineage, epoch{1}, id, {}, marks, {founder}, 1, 0, origin});
+}
+
+configuration_ptr configuration::convene(std::vector<member> servers, detail::marks marks) {
+  std::ranges::sort(servers, {}, &member::address);
+  hasher hash{"rapid ensemble"};
+  for (const auto& server : servers)
+    hash.add(server);
+  auto lineage = hash.finish<lineage_id>();
+  return restore({.lineage = lineage,
+                  .at = epoch{1},
+                  .id = hash.add(lineage).finish<config_id>(),
+                  .parent = {},
+                  .marks = marks,
+                  .members = {},
+                  .servers = std::move(servers)});
 }
 
 configuration_ptr configuration::restore(roster data) {
@@ -49,7 +85,7 @@ configuration_ptr configuration::restore(roster data) {
   }
   if (data.marks.problem() || data.at == epoch{} || ids.size() > max_members
       || bytes > max_configuration_bytes || data.newcomers > ids.size() || !all_distinct(ids)
-      || !all_distinct(addresses))
+      || !all_distinct(addresses) || !fits_the_mode(data))
     return nullptr;
   rings topology{data.members, data.marks.k};
   std::vector<member_index> by_address;
@@ -66,7 +102,22 @@ std::optional<member_index> configuration::find(const address& where) const {
   return std::nullopt;
 }
 
+std::optional<member_index> configuration::find_server(const member_id& id) const {
+  return index_in(servers(), id, &member::id);
+}
+
+std::optional<member_index> configuration::find_server(const address& where) const {
+  return index_in(servers(), where, &member::address);
+}
+
+bool configuration::permits(const seating& next) const {
+  return next.seat < servers().size() && !has(next.server.id())
+         && find_server(next.server.address()).value_or(next.seat) == next.seat;
+}
+
 bool configuration::permits(const change& step) const {
+  if ((step.seated() && !permits(*step.seated())) || (step.moved() && is_centralized()))
+    return false;
   std::vector<member_id> touched;
   std::vector<address> taken;
   for (const auto& gone : step.removals()) {
@@ -82,7 +133,7 @@ bool configuration::permits(const change& step) const {
   }
   for (const auto& who : step.joins()) {
     auto holder = find(who.address());
-    if (find(who.id()) || (holder && step.removal_of(members()[*holder].id()) == nullptr))
+    if (has(who.id()) || (holder && step.removal_of(members()[*holder].id()) == nullptr))
       return false;
     touched.push_back(who.id());
     taken.push_back(who.address());
@@ -90,7 +141,8 @@ bool configuration::permits(const change& step) const {
   if (step.moved() && step.moved()->dissolves()
       && (step.removals().size() != size() || !step.joins().empty()))
     return false;
-  return (!touched.empty() || step.moved()) && all_distinct(touched) && all_distinct(taken)
+  return (!touched.empty() || step.moved() || step.seated()) && all_distinct(touched)
+         && all_distinct(taken)
          && size() + step.joins().size() - step.removals().size() <= max_members
          && bytes_after(step) <= max_configuration_bytes;
 }
@@ -117,8 +169,10 @@ configuration_ptr configuration::apply(const change& step) const {
     moved[*find(gone.id)] = no_index;
 
   auto newcomers = static_cast<std::uint32_t>(step.joins().size());
-  roster data{lineage(), next(at()), id_after(step), id(),        marks(),
-              {},        newcomers,  data_.weight,   data_.origin};
+  roster data{lineage(), next(at()), id_after(step), id(),         marks(),
+              {},        newcomers,  data_.weight,   data_.origin, servers()};
+  if (step.seated())
+    data.servers[step.seated()->seat] = step.seated()->server;
   data.members.reserve(size() + newcomers);
   for (member_index i = 0; i < size(); ++i) {
     if (moved[i] == no_index)
@@ -133,6 +187,11 @@ configuration_ptr configuration::apply(const change& step) const {
 
   if (step.moved())
     data.weight = std::max(data.weight, static_cast<std::uint32_t>(data.members.size()));
+  if (step.ailing())
+    data.healthy_size = std::max(data_.healthy_size, size());
+  else if (data.members.size() < data_.healthy_size)
+    data.healthy_size = data_.healthy_size;
+
   std::vector<member_index> by_address;
   by_address.reserve(data.members.size());
   for (auto i : by_address_)

@@ -8,7 +8,7 @@
 
 #include "topology/change.hpp"
 #include "topology/marks.hpp"
-#include "topology/rings.hpp"
+#include "topology/observer_relation.hpp"
 
 namespace rapid::detail {
 
@@ -43,6 +43,10 @@ struct roster {
   /// The largest size that the lineage has had on meeting another. The lighter of two dissolves.
   std::uint32_t weight = 0;
   std::optional<fork_point> origin{};
+  /// The ensemble, if the cluster is centralized. A server keeps its place in this list.
+  std::vector<member> servers{};
+  /// The size of the last configuration with no sick member, until that size is regained. Else 0.
+  std::uint32_t healthy_size = 0;
 
   bool operator==(const roster&) const = default;
 };
@@ -56,6 +60,10 @@ public:
   /// The first configuration of a lineage.
   static configuration_ptr found(lineage_id lineage, const member& founder, detail::marks marks,
                                  std::optional<fork_point> origin = {});
+
+  /// The first configuration of a centralized lineage, which has no members. It follows from the
+  /// servers' random ids alone, so all of them make the same. Null unless they are an ensemble.
+  static configuration_ptr convene(std::vector<member> servers, detail::marks marks);
 
   /// Rebuilds a configuration from a snapshot. Null if no configuration could look like that.
   static configuration_ptr restore(roster data);
@@ -84,13 +92,41 @@ public:
   std::optional<member_index> find(const member_id& id) const { return rings_.find(members(), id); }
   std::optional<member_index> find(const address& where) const;
 
-  /// min(K, N-1) distinct observers for a member, and min(K, N) temporary ones for a joiner.
+  bool is_centralized() const noexcept { return marks().centralized; }
+  const std::vector<member>& servers() const noexcept { return data_.servers; }
+  std::optional<member_index> find_server(const member_id& id) const;
+  std::optional<member_index> find_server(const address& where) const;
+
+  /// Those who decide the next configuration: the servers, or else the members.
+  const std::vector<member>& voters() const noexcept {
+    return is_centralized() ? servers() : members();
+  }
+  member_index voter_count() const noexcept { return static_cast<member_index>(voters().size()); }
+
+  /// By id or by address.
+  template <class Key>
+  std::optional<member_index> find_voter(const Key& key) const {
+    return is_centralized() ? find_server(key) : find(key);
+  }
+
+  /// Whether that id or address is a member's or a server's.
+  template <class Key>
+  bool has(const Key& key) const {
+    return find(key) || find_server(key);
+  }
+
+  /// min(K, N-1) for a member, and min(K, N) for a joiner.
+  std::size_t observer_count(bool of_joiner = false) const {
+    return std::min<std::size_t>(marks().k, size() - (of_joiner || size() == 0 ? 0 : 1));
+  }
+
+  /// Distinct observers for a member, and temporary ones for a joiner.
   std::vector<member_index> observers(const member_id& subject) const {
-    return rings_.observers(members(), subject);
+    return relation_->observers(rings_, members(), subject);
   }
 
   std::vector<member_index> subjects(member_index observer) const {
-    return rings_.subjects(members(), observer);
+    return relation_->subjects(rings_, members(), observer);
   }
 
   /// The member `steps` after `from` on one ring.
@@ -103,9 +139,11 @@ private:
                 std::size_t bytes);
 
   std::size_t bytes_after(const change& step) const;
+  bool permits(const seating& next) const;
 
   roster data_;
   rings rings_;
+  std::shared_ptr<const observer_relation> relation_;
   std::vector<member_index> by_address_;
   std::size_t bytes_;
 };

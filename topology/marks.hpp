@@ -9,11 +9,19 @@ namespace rapid::detail {
 
 inline constexpr std::uint32_t max_rings = 32;
 
-/// The paper's K, H and L: observers of a subject, and the high and low marks of its tally.
+inline constexpr std::uint32_t max_servers = 5;
+
+enum class topology_kind : std::uint32_t { rings, zones };
+
+/// The paper's K, H and L: observers of a subject, and the high and low marks of its tally. With
+/// them goes all else that belongs to the cluster, and that a joiner must have alike.
 struct marks {
   std::uint32_t k = 10;
   std::uint32_t h = 9;
   std::uint32_t l = 3;
+  topology_kind topology = topology_kind::rings;
+  /// Whether an ensemble of servers decides.
+  bool centralized = false;
 
   /// The marks of a subject that has only so many observers.
   marks scaled_to(std::size_t observers) const {
@@ -33,7 +41,9 @@ struct marks {
 };
 
 inline std::string to_string(const marks& x) {
-  return "K=" + std::to_string(x.k) + " H=" + std::to_string(x.h) + " L=" + std::to_string(x.l);
+  return "K=" + std::to_string(x.k) + " H=" + std::to_string(x.h) + " L=" + std::to_string(x.l)
+         + (x.topology == topology_kind::zones ? " topology=zones" : " topology=rings")
+         + (x.centralized ? " ensemble=yes" : " ensemble=no");
 }
 
 } // namespace rapid::detail

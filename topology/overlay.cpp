@@ -32,6 +32,26 @@ std::vector<address> gossip_peers(const configuration& config, member_index me,
   return peers;
 }
 
+std::vector<address> voter_peers(const configuration& config, member_index voter,
+                                 random_source& random,
+                                 const std::function<bool(member_index)>& avoid) {
+  if (!config.is_centralized())
+    return gossip_peers(config, voter, random, avoid);
+  std::vector<address> peers;
+  for (member_index i = 0; i < config.voter_count(); ++i)
+    if (i != voter)
+      peers.push_back(config.servers()[i].address());
+  return peers;
+}
+
+std::vector<address> audience(const configuration& config, member_index server) {
+  std::vector<address> members;
+  for (member_index i = 0; i < config.size(); ++i)
+    if ((i + server) % config.voter_count() <= config.voter_count() / 2)
+      members.push_back(config[i].address());
+  return members;
+}
+
 std::vector<address> welcome_targets(const configuration& config, member_index me) {
   const std::uint64_t elders = config.size() - config.data().newcomers;
   // The elders take turns, so that a stream of single joins does not all fall to the oldest.

@@ -15,6 +15,16 @@ std::vector<address> gossip_peers(const configuration& config, member_index me,
                                   random_source& random,
                                   const std::function<bool(member_index)>& avoid);
 
+/// Whom to tell of alerts and votes: the servers, or else gossip peers. `voter` is this process's
+/// index among the voters, if it has one.
+std::vector<address> voter_peers(const configuration& config, member_index voter,
+                                 random_source& random,
+                                 const std::function<bool(member_index)>& avoid);
+
+/// The members that one server tells its news. Each member has a majority of the servers for that,
+/// so any quorum reaches all.
+std::vector<address> audience(const configuration& config, member_index server);
+
 /// The newcomers that `me` sends `config` to. They form a binary forest under the older members,
 /// so nobody sends more than two snapshots however many join.
 std::vector<address> welcome_targets(const configuration& config, member_index me);

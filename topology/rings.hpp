@@ -28,6 +28,8 @@ public:
 
   std::size_t count() const noexcept { return orders_.size(); }
 
+  std::span<const member_index> order(std::size_t ring) const { return orders_[ring]; }
+
   std::optional<member_index> find(member_list members, const member_id& id) const;
 
   /// The distinct members that precede `subject`, one a ring, whether it is a member or a joiner.

@@ -22,6 +22,8 @@ public:
             spread(*news.parent, past_->since(news.parent->at())->front());
           if (auto me = config_->find(id_))
             send_snapshot(welcome_targets(*config_, *me));
+          else if (news.parent && news.parent->size() == 0 && config_->size() > 0)
+            send_snapshot({(*config_)[0].address()}); // The root of the newcomers' tree.
         },
         [this](const inbound<wire::fetch>& in) { serve(in.head(), in.body().asker); },
         [this](const earlier_epoch_seen& sign) {
@@ -31,7 +33,7 @@ public:
   }
 
 private:
-  void spread(const configuration& parent, const decision& made) {
+  std::vector<address> hearers_of_member(const configuration& parent, const decision& made) {
     auto me = *parent.find(id_);
     auto peers = gossip_peers(parent, me, random_, [&](member_index i) {
       const auto* gone = made.step->removal_of(parent[i].id());
@@ -43,6 +45,18 @@ private:
       if (std::ranges::find(observers, me) != observers.end())
         peers.push_back(parent[*parent.find(gone.id)].address());
     }
+    return peers;
+  }
+
+  std::vector<address> hearers_of_server(const configuration& parent, member_index me) {
+    auto peers = voter_peers(parent, me, random_, {});
+    std::ranges::copy(audience(parent, me), std::back_inserter(peers));
+    return peers;
+  }
+
+  void spread(const configuration& parent, const decision& made) {
+    auto server = parent.find_server(id_);
+    auto peers = server ? hearers_of_server(parent, *server) : hearers_of_member(parent, made);
     // Most peers know a large change already. Those that do not will fetch it, once.
     auto fits = made.step->bytes() <= wire::max_datagram_body_bytes - 32;
     wire().send(peers, *config_, fits ? wire::decisions{{made}} : wire::decisions{});
@@ -53,7 +67,7 @@ private:
       return;
     if (auto missed = past_->since(head.at))
       wire().send(head.from, *config_, wire::decisions{{missed->begin(), missed->end()}});
-    else if (config_->find(asker))
+    else if (config_->has(asker))
       send_snapshot({head.from});
     else if (head.at != epoch{})
       wire().send(head.from, *config_, wire::evicted{asker});

@@ -17,7 +17,12 @@ public:
 
   paxos_fallback_state(birth start, seat place, receiver<decided> installer)
       : actor_state(std::move(start)), place_(std::move(place)), installer_(std::move(installer)),
-        schedule_(times(), machine().random()) {}
+        schedule_(times(), machine().random()) {
+    if (auto past = place_.book->inherited(); past.has_closed_fast_round()) {
+      acceptor_.emplace(place_.voter, past);
+      highest_ = past.promised;
+    }
+  }
 
   behavior make_behavior() {
     return {
@@ -28,7 +33,7 @@ public:
           advance();
         },
         [this](const round_closed& handover) {
-          acceptor_.emplace(place_.me, handover.vote);
+          acceptor_.emplace(place_.voter, handover.vote);
           for (const auto& request : std::exchange(waiting_, {}))
             std::visit([this](const auto& in) { serve(in); }, request);
           advance();
@@ -68,14 +73,29 @@ private:
       tell(voter_, close_round{self()});
   }
 
-  auto answer(const prepare& request) {
-    return acceptor_->answer(request, status_.standing.failures);
+  auto ask_of(paxos_acceptor& acceptor, const prepare& request) const {
+    return acceptor.answer(request, status_.standing.failures);
   }
-  auto answer(const accept& request) { return acceptor_->answer(request); }
+
+  static auto ask_of(paxos_acceptor& acceptor, const accept& request) {
+    return acceptor.answer(request);
+  }
+
+  /// Null, and nothing has changed, if the answer could not be written down.
+  template <class Request>
+  auto answer(const Request& request) {
+    auto next = *acceptor_;
+    std::optional reply{ask_of(next, request)};
+    if (place_.book->keep(next.record()))
+      acceptor_ = next;
+    else
+      reply.reset();
+    return reply;
+  }
 
   template <class Request>
   void serve(const inbound<Request>& in) {
-    if (in.body().number.coordinator >= config().size())
+    if (in.body().number.coordinator >= config().voter_count())
       return count(counter::dropped_senseless);
     if (!acceptor_) {
       if (waiting_.size() == max_waiting_ballots)
@@ -83,8 +103,8 @@ private:
       waiting_.emplace_back(in);
       return close_fast_round();
     }
-    std::visit([&](const auto& reply) { wire().send(in.head().from, config(), reply); },
-               answer(in.body()));
+    if (auto reply = answer(in.body()))
+      std::visit([&](const auto& body) { wire().send(in.head().from, config(), body); }, *reply);
     note_ballot(in.body().number);
     if constexpr (std::is_same_v<Request, accept>) {
       if (in.body().number == highest_ && std::exchange(in_second_phase_, highest_) != highest_)
@@ -108,12 +128,12 @@ private:
   /// A ballot is due for a cut that leaves a quorum, and for any vote that may have been chosen.
   void reschedule() {
     const auto& absent = status_.standing.absent;
-    member_set rest{config().size()};
-    member_index rank = config().size();
-    for (member_index i = 0; i < config().size(); ++i) {
+    member_set rest{config().voter_count()};
+    member_index rank = config().voter_count();
+    for (member_index i = 0; i < config().voter_count(); ++i) {
       if (absent.contains(i))
         continue;
-      rank = i == place_.me ? rest.size() : rank;
+      rank = i == place_.voter ? rest.size() : rank;
       rest.insert(i);
     }
     auto due = (status_.standing.step && is_classic_quorum(rest))
@@ -140,9 +160,10 @@ private:
         return wake_at(start);
       if (!acceptor_)
         return close_fast_round();
-      highest_ = {highest_.round + 1, place_.me};
-      attempt_ = attempt{
-          {highest_, config().size()}, now(), now() + times().ballot_timeout(highest_.round)};
+      highest_ = {highest_.round + 1, place_.voter};
+      attempt_ = attempt{{highest_, config().voter_count()},
+                         now(),
+                         now() + times().ballot_timeout(highest_.round)};
       count(counter::fallback_ballots);
       log().debug("coordinating ballot " + std::to_string(highest_.round));
     }
@@ -180,13 +201,16 @@ private:
     // Each pause is longer: the answers may be late because this member is swamped.
     run.next_send = now() + std::min(++run.sends, 4) * times().resend();
     auto send = [&](const auto& request) {
+      // Its own answer comes first, so that a ballot is in the ledger before anybody sees it.
+      auto own = answer(request);
+      if (!own || own->index() != 0)
+        return;
       std::vector<address> peers;
-      for (member_index i = 0; i < config().size(); ++i)
-        if (i != place_.me && coordinator.awaits(i, status_.standing))
-          peers.push_back(config()[i].address());
+      for (member_index i = 0; i < config().voter_count(); ++i)
+        if (i != place_.voter && coordinator.awaits(i, status_.standing))
+          peers.push_back(config().voters()[i].address());
       wire().send(peers, config(), request);
-      if (auto own = answer(request); own.index() == 0)
-        coordinator.record(std::get<0>(own));
+      coordinator.record(std::get<0>(*own));
     };
     if (coordinator.value()) {
       send(accept{coordinator.number(), coordinator.value()});

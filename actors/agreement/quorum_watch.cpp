@@ -2,6 +2,7 @@
 
 #include "actors/runtime/actor_state.hpp"
 #include "consensus/roll_call.hpp"
+#include "topology/random_source.hpp"
 
 namespace rapid::detail {
 namespace {
@@ -16,6 +17,12 @@ public:
         listener_(std::move(listener)) {}
 
   behavior make_behavior() {
+    if (config().is_centralized()) {
+      rest_until_ = now()
+                    + random_source{machine().random()}.within(times().roll_call()
+                                                               + times().poll_gap(config().size()));
+      advance();
+    }
     return {
         [this](const need_changed& news) {
           overdue_at_ = news.due ? now() + times().longest_wait() : instant::max();
@@ -49,18 +56,19 @@ private:
     if (call_ && (call_->has_quorum() || call_->is_over(now())))
       conclude();
     if (!call_) {
+      auto needs_cause = missed_ == 0 && !config().is_centralized();
       auto start = std::max(
-          rest_until_, missed_ == 0 ? std::min({overdue_at_, cut_off_at_, alarmed_at_}) : now());
+          rest_until_, needs_cause ? std::min({overdue_at_, cut_off_at_, alarmed_at_}) : now());
       if (start > now())
         return wake_at(start == instant::max() ? std::nullopt : std::optional{start});
-      call_.emplace(config().size(), static_cast<std::uint32_t>(machine().random()), times(),
+      call_.emplace(config().voter_count(), static_cast<std::uint32_t>(machine().random()), times(),
                     now());
-      call_->record(call_->nonce_of(place_.me));
+      call_->record(call_->nonce_of(place_.voter));
     }
     if (call_->has_quorum()) // The older of two needs nobody.
       return wake_at(now());
     for (auto i : call_->advance(now()))
-      wire().probe(config()[i], call_->nonce_of(i),
+      wire().probe(config().voters()[i], call_->nonce_of(i),
                    missed_ == 2 ? wire::probe_purpose::alarm : wire::probe_purpose::roll_call);
     wake_at(call_->next_step());
   }
@@ -75,7 +83,8 @@ private:
     if (was_lost != (missed_ == 2))
       tell(listener_, report);
     rest_until_ = now() + (report.reachable ? times().roll_call() : duration{})
-                  + (missed_ == 1 ? duration{} : times().probe_interval * config().size() / 256);
+                  + (missed_ == 1 ? duration{}
+                                  : times().poll_gap(place_.me == no_index ? 0 : config().size()));
     call_.reset();
   }
 

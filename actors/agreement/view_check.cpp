@@ -26,6 +26,8 @@ public:
   behavior make_behavior() {
     return {
         [this](const confirm_view&) -> caf::result<view> {
+          if (waiting_.size() == max_waiting_requests)
+            return refuse_request();
           waiting_.push_back(self()->make_response_promise());
           advance();
           return caf::delegated<view>{};
@@ -63,14 +65,14 @@ private:
       std::ranges::move(std::exchange(waiting_, {}), std::back_inserter(calling_for_));
       if (calling_for_.empty())
         return;
-      call_.emplace(config_->size(), static_cast<std::uint32_t>(machine().random()),
+      call_.emplace(config_->voter_count(), static_cast<std::uint32_t>(machine().random()),
                     timing{times().probe_interval / 4}, now());
-      call_->record(call_->nonce_of(*config_->find(id_)));
+      call_->record(call_->nonce_of(config_->find_voter(id_).value_or(no_index)));
       if (call_->has_quorum())
         return advance();
     }
     for (auto i : call_->advance(now()))
-      wire().probe((*config_)[i], call_->nonce_of(i), wire::probe_purpose::confirmation);
+      wire().probe(config_->voters()[i], call_->nonce_of(i), wire::probe_purpose::confirmation);
     wake_at(call_->next_step());
   }
 

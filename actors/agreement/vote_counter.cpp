@@ -15,10 +15,16 @@ public:
   vote_counter_state(birth start, seat place, receiver<fast_round_status> fallback,
                      receiver<decided> installer)
       : actor_state(std::move(start)), place_(std::move(place)), fallback_(std::move(fallback)),
-        installer_(std::move(installer)), tally_(config().size()), pace_(times()),
+        installer_(std::move(installer)), tally_(config().voter_count()), pace_(times()),
         random_(machine().random()) {}
 
   behavior make_behavior() {
+    auto past = place_.book->inherited();
+    closed_ = past.has_closed_fast_round();
+    if (past.fast_vote())
+      cast(past.fast_vote());
+    if (closed_ || vote_)
+      advance(true);
     return {
         [this](const cut_changed& news) {
           status_.standing = news.standing;
@@ -69,15 +75,18 @@ private:
   bool may_vote() const {
     const auto& own = status_.standing;
     return !closed_ && !vote_ && own.step && !(in_doubt_ && own.failures != 0)
-           && config().size() - own.absent.size() >= fast_quorum(config().size());
+           && config().voter_count() - own.absent.size() >= fast_quorum(config().voter_count());
+  }
+
+  void cast(change_ptr vote) {
+    vote_ = std::move(vote);
+    tally_.vote(vote_->digest(), place_.voter);
+    note(vote_tally::outcome::changed);
   }
 
   void advance(bool cut_is_new = false) {
-    if (may_vote()) {
-      vote_ = status_.standing.step;
-      tally_.vote(vote_->digest(), place_.me);
-      note(vote_tally::outcome::changed);
-    }
+    if (may_vote() && place_.book->keep({status_.standing.step}))
+      cast(status_.standing.step);
     auto winnable = !closed_ && tally_.winnable(status_.standing.absent);
     if (cut_is_new || winnable != status_.winnable || (vote_ && !status_.voted)) {
       status_.winnable = winnable;
@@ -105,7 +114,7 @@ private:
   void gossip() {
     if (pace_.take_round(now())) {
       auto absent = [this](auto i) { return status_.standing.absent.contains(i); };
-      send(gossip_peers(config(), place_.me, random_, absent), tally_.take_changes());
+      send(voter_peers(config(), place_.voter, random_, absent), tally_.take_changes());
     }
     if (auto peer = pace_.take_repair(now(), random_)) {
       count(counter::repairs_sent);

@@ -44,6 +44,10 @@ void for_each_option(options& x, Visit visit) {
   visit("state-dir", x.state_dir, "where to remember peers and rotated keys");
   visit("reform-after", x.reform_after, "found a new lineage after this long with no quorum");
   visit("profile", x.profile, "timing: lan or wan");
+  visit("ensemble", x.ensemble, "the servers of a logically centralized cluster");
+  visit("topology", x.topology, "who observes whom: rings or zones");
+  visit("detector", x.detector, "edge verdicts: window or phi");
+  visit("indirect-probes", x.indirect_probes, "members that pass on an unanswered probe");
 }
 
 /// The type that CAF holds an option in.

@@ -31,31 +31,36 @@ address parse_and_look_up(const std::string& option, const std::string& text, st
   return found.front();
 }
 
+/// Whether `word` is the second of the two choices.
+bool is_second(const std::string& option, const std::string& word, const std::string& first,
+               const std::string& second) {
+  if (word != first && word != second)
+    reject(option + " " + printable(word), "it must be " + first + " or " + second);
+  return word == second;
+}
+
 timing timing_of(const options& given) {
   using namespace std::chrono_literals;
-  if (given.profile != "lan" && given.profile != "wan")
-    reject("profile " + printable(given.profile), "it must be lan or wan");
+  auto is_wan = is_second("profile", given.profile, "lan", "wan");
   if (given.probe_interval == 0s)
-    return given.profile == "wan" ? wan_timing : timing{};
+    return is_wan ? wan_timing : timing{};
   if (given.probe_interval < 50ms || given.probe_interval > 10s)
     reject("probe interval of " + std::to_string(given.probe_interval / 1ms) + " ms",
            "it must be between 50 ms and 10 s");
   return {given.probe_interval};
 }
 
-keyring keys_of(const options& given) {
-  keyring keys;
-  for (const auto& text : given.keys) {
-    auto key = parse_key(text);
-    if (!key)
-      reject("key", "it is not 32 bytes in base64; make one with rapid keygen");
-    if (std::ranges::find(keys, *key) == keys.end())
-      keys.push_back(*key);
+std::vector<host_and_port> places_of(const std::string& option,
+                                     const std::vector<std::string>& given) {
+  std::vector<host_and_port> places;
+  for (const auto& text : given) {
+    auto name = parse(option, text);
+    if (auto literal = name.literal(); name.port == 0 || (literal && !is_dialable(*literal)))
+      reject(option + " " + printable(text), "nobody can be reached there; give its own address");
+    if (std::ranges::find(places, name) == places.end())
+      places.push_back(name);
   }
-  if (keys.size() > max_keys)
-    reject("keys", "there are " + std::to_string(keys.size()) + ", and the limit is "
-                       + std::to_string(max_keys));
-  return keys;
+  return places;
 }
 
 address guarded(const options& given, const std::string& option, const address& where) {
@@ -86,23 +91,62 @@ address only_private_address(const address& wildcard) {
 
 } // namespace
 
-settings check_options(const options& given) {
-  settings result{.name = given.name,
-                  .tags = given.tags,
-                  .cluster = given.cluster,
-                  .marks = {given.observers, given.high_mark, given.low_mark},
-                  .times = timing_of(given),
-                  .rejoin = given.rejoin,
-                  .expect = given.expect,
-                  .reform_after = given.reform_after,
-                  .keys = keys_of(given)};
-  for (const auto& seed : given.seeds) {
-    auto name = parse("seed", seed);
-    if (auto literal = name.literal(); name.port == 0 || (literal && !is_dialable(*literal)))
-      reject("seed " + printable(seed), "nobody can be reached there; give a member's own address");
-    if (std::ranges::find(result.seeds, name) == result.seeds.end())
-      result.seeds.push_back(name);
+keyring check_keys(const std::vector<std::string>& given) {
+  keyring keys;
+  for (const auto& text : given) {
+    auto key = parse_key(text);
+    if (!key)
+      reject("key", "it is not 32 bytes in base64; make one with rapid keygen");
+    if (std::ranges::find(keys, *key) == keys.end())
+      keys.push_back(*key);
   }
+  if (keys.size() > max_keys)
+    reject("keys", "there are " + std::to_string(keys.size()) + ", and the limit is "
+                       + std::to_string(max_keys));
+  return keys;
+}
+
+settings check_server_options(const options& given) {
+  auto result = check_options(given);
+  result.peers = places_of("server", given.ensemble);
+  if (result.peers.size() != 3 && result.peers.size() != max_servers)
+    reject("ensemble", "it has " + std::to_string(result.peers.size())
+                           + " servers; list all 3 or 5, this one included");
+  if (given.state_dir.empty())
+    reject("state folder", "a server needs one of its own, to keep its votes in");
+  result.seeds.clear();
+  result.policy = {};
+  result.monitor = {};
+  return result;
+}
+
+settings check_options(const options& given) {
+  constexpr std::uint32_t max_indirect_probes = 8;
+  auto centralized = !given.ensemble.empty();
+  auto topology = is_second("topology", given.topology, "rings", "zones") ? topology_kind::zones
+                                                                          : topology_kind::rings;
+  settings result{
+      .seeds = centralized ? places_of("server", given.ensemble) : places_of("seed", given.seeds),
+      .name = given.name,
+      .tags = given.tags,
+      .cluster = given.cluster,
+      .marks = {given.observers, given.high_mark, given.low_mark, topology, centralized},
+      .times = timing_of(given),
+      .rejoin = given.rejoin,
+      .expect = centralized ? 0 : given.expect,
+      .reform_after = centralized ? duration{} : given.reform_after,
+      .keys = check_keys(given.keys),
+      .detector =
+          is_second("detector", given.detector, "window", "phi") ? phi_policy() : window_policy(),
+      .policy = given.policy,
+      .monitor = given.monitor,
+      .indirect_probes = given.indirect_probes,
+      .well = given.well};
+  if (given.policy && given.monitor)
+    reject("monitor", "there is a policy too; give one of them");
+  if (given.indirect_probes > max_indirect_probes)
+    reject("number of indirect probes, " + std::to_string(given.indirect_probes),
+           "the limit is " + std::to_string(max_indirect_probes));
   if (auto problem = name_problem(given.name))
     reject("name", *problem);
   if (auto problem = given.cluster.empty() ? "it is empty" : name_problem(given.cluster))
@@ -111,7 +155,7 @@ settings check_options(const options& given) {
     reject("tags", *problem);
   if (auto problem = result.marks.problem())
     reject("marks " + to_string(result.marks), *problem);
-  if (given.expect > 0 && given.seeds.empty())
+  if (result.expect > 0 && given.seeds.empty())
     reject("expect", "it counts seeds, and there are none; give the seeds too");
   if (given.reform_after < duration{} || given.reform_after > std::chrono::years{10})
     reject("time to reform after", "it must be above zero and below ten years, or zero for never");

@@ -9,6 +9,13 @@ namespace rapid::detail {
 /// @throws std::invalid_argument with the option, its value, the cause and the remedy.
 settings check_options(const options& given);
 
+/// Likewise, for a server of an ensemble.
+/// @throws std::invalid_argument
+settings check_server_options(const options& given);
+
+/// @throws std::invalid_argument
+keyring check_keys(const std::vector<std::string>& given);
+
 /// Where to listen. Looks a name up, which may block.
 /// @throws std::invalid_argument
 address address_to_bind(const options& given);

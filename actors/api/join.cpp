@@ -13,19 +13,16 @@
 #include "rapid/membership.hpp"
 
 namespace rapid {
-namespace {
-
-struct quiet_config : caf::actor_system_config {
-  quiet_config() {
-    configure(*this);
-    set("scheduler.policy", caf::atom("sharing"));
-    set("scheduler.max-threads", 1);
-  }
-};
-
-} // namespace
 
 struct session::parts {
+  struct quiet_config : caf::actor_system_config {
+    quiet_config() {
+      configure(*this);
+      set("scheduler.policy", caf::atom("sharing"));
+      set("scheduler.max-threads", 1);
+    }
+  };
+
   parts() = default;
   parts(const parts&) = delete;
   parts& operator=(const parts&) = delete;

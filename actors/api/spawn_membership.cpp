@@ -16,12 +16,15 @@ std::string to_string(member_state state) {
   return names.at(static_cast<std::size_t>(state));
 }
 
-caf::expected<membership> spawn_membership(caf::actor_system& system, options given) {
+namespace {
+
+caf::expected<membership> spawn_as(detail::settings (*check)(const options&),
+                                   caf::actor_system& system, options given) {
   using namespace detail;
   try {
     if (given.read_caf_config)
       read_caf_config(system.config(), given);
-    auto checked = check_options(given);
+    auto checked = check(given);
     auto machine = make_real_host(system);
     auto count = std::make_shared<counters>();
     auto bind = address_to_bind(given);
@@ -36,6 +39,16 @@ caf::expected<membership> spawn_membership(caf::actor_system& system, options gi
   } catch (const std::runtime_error& problem) {
     return make_error(errc::cannot_start, problem.what());
   }
+}
+
+} // namespace
+
+caf::expected<membership> spawn_membership(caf::actor_system& system, options given) {
+  return spawn_as(detail::check_options, system, std::move(given));
+}
+
+caf::expected<membership> spawn_server(caf::actor_system& system, options given) {
+  return spawn_as(detail::check_server_options, system, std::move(given));
 }
 
 } // namespace rapid

@@ -16,7 +16,7 @@ public:
 
   alert_broadcaster_state(birth start, seat place, receiver<alerts_changed> detector)
       : actor_state(std::move(start)), place_(std::move(place)), detector_(std::move(detector)),
-        table_(place_.config, place_.me), gate_(times()), pace_(times()),
+        table_(place_.config, place_.me, place_.voter), gate_(times()), pace_(times()),
         random_(machine().random()) {}
 
   behavior make_behavior() {
@@ -39,13 +39,16 @@ public:
         },
         [this](const inbound<wire::alerts>& in) {
           for (const auto& news : in.body().list)
-            note(table_.merge(news));
+            merge(news);
           advance();
         },
         [this](const difference_seen& sign) {
           if (table_.digest() != 0)
             pace_.note_difference(sign.peer, now());
           advance();
+        },
+        [this](const list_alerts& request) {
+          tell(request.reply_to, alerts_listed{place_.config, table_.all(), request.ended_by});
         },
         on_wake([this] { advance(); }),
     };
@@ -65,7 +68,19 @@ private:
     }
   }
 
+  void merge(const alert& news) {
+    auto outcome = table_.merge(news);
+    note(outcome);
+    // A server that has restarted hears what it said before, and must say what it thinks now.
+    if (place_.me == no_index && outcome == alert_table::outcome::changed) {
+      const auto& subject = subject_of(news, config());
+      note(table_.report(subject,
+                         raised_at_.contains(subject.id()) || vouched_.contains(subject.id())));
+    }
+  }
+
   void report(const own_alert& own) {
+    vouched_.erase(own.subject.id());
     note(table_.report(own.subject, own.raised));
     if (own.raised)
       raised_at_[own.subject.id()] = now();
@@ -73,7 +88,8 @@ private:
       raised_at_.erase(own.subject.id());
   }
 
-  /// Reports lapse, since the dead cannot withdraw theirs. That matters only once some reach L.
+  /// Reports lapse, since the dead cannot withdraw theirs. That matters only once some reach L,
+  /// which a member with no cut detector cannot tell.
   void renew_reports() {
     for (auto& [id, since] : raised_at_) {
       if (now() >= since + times().renewal()) {
@@ -95,31 +111,35 @@ private:
       count(counter::repairs_sent);
       send({*peer}, table_.all());
     }
-    if (!closed_for_.empty())
+    if (!closed_for_.empty() || !detector_)
       renew_reports();
     wake_at(pace_.next_step());
   }
 
   void release_requests() {
-    for (const auto& [id, joiner] : std::exchange(held_joiners_, {}))
+    for (const auto& [id, joiner] : std::exchange(held_joiners_, {})) {
       note(table_.report(joiner, true));
-    if (auto wishes = std::exchange(held_wishes_, {}))
+      vouched_.insert(id);
+    }
+    if (auto wishes = std::exchange(held_wishes_, {})) {
       note(wishes->leave ? table_.request_leave() : table_.request_tags(wishes->tags));
+      note(table_.request_health(wishes->sick));
+    }
   }
 
   void gossip(std::vector<alert> changes) {
     for (const auto& about : changes) {
       if (about.joiner || about.leaving || about.tags_version > 0)
         gate_.note_request(now());
-      auto low = config().marks().scaled_to(about.sequences.size()).l;
+      auto low = config().marks().scaled_to(config().observer_count()).l;
       // Once a subject, or a flickering edge could keep joiners out for ever.
       if (!about.joiner && low > 0 && about.reports() >= low
           && closed_for_.insert(about.subject).second)
         gate_.close(now());
     }
-    send(
-        gossip_peers(config(), place_.me, random_, [this](auto i) { return table_.is_accused(i); }),
-        changes);
+    send(voter_peers(config(), place_.voter, random_,
+                     [this](auto i) { return table_.is_accused(i); }),
+         changes);
     tell(detector_, alerts_changed{std::move(changes)});
   }
 
@@ -135,6 +155,7 @@ private:
   gossip_pace pace_;
   random_source random_;
   std::map<member_id, member> held_joiners_;
+  std::set<member_id> vouched_;
   std::optional<own_wishes> held_wishes_;
   std::set<member_index> closed_for_; // The members that have had L reports.
   std::map<member_id, instant> raised_at_;

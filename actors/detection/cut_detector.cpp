@@ -15,7 +15,7 @@ bool same_proposal(const proposal& x, const proposal& y) {
          && std::ranges::equal(x.absent.bytes(), y.absent.bytes());
 }
 
-std::string describe(const proposal& x) {
+std::string summary_of(const proposal& x) {
   if (!x.step)
     return "nothing to propose";
   return "proposal " + to_string(x.step->digest()).substr(0, 8) + ": "
@@ -47,6 +47,10 @@ public:
           else
             wake_at(next_review_);
         },
+        [this](const seat_wanted& news) {
+          detection_.seat(news.by);
+          review();
+        },
         on_wake([this] { review(); }),
     };
   }
@@ -61,7 +65,7 @@ private:
       tell(outlets_.watch, need_changed{found.due});
     if (!same_proposal(found.standing, last_.standing)) {
       count(counter::deadline_promotions, found.standing.promoted);
-      log().debug(describe(found.standing));
+      log().debug(summary_of(found.standing));
       tell(outlets_.voter, cut_changed{found.standing});
     }
     wake_at(found.review_at);

@@ -5,7 +5,7 @@
 namespace rapid::detail {
 
 /// Turns the alerts of one configuration into a proposal, once they add up to a stable cut.
-using cut_detector = receiver<alerts_changed, wake>;
+using cut_detector = receiver<alerts_changed, seat_wanted, wake>;
 
 struct cut_detector_outlets {
   receiver<cut_changed> voter;

@@ -4,20 +4,24 @@
 
 namespace rapid::detail {
 
-/// A new configuration to observe in, and who wants to hear of it.
+/// Whom to observe in which configuration, and who wants to hear of it.
 struct observe {
   seat place;
   receiver<own_alert> broadcaster;
   receiver<doubt_changed> voter;
   receiver<reach_changed> watch;
+  std::vector<member_index> subjects{};
+  receiver<silence_changed> patrol{};
 };
 
 /// Keeps an `edge_monitor` on each subject, and turns their reports into this member's alerts,
 /// unless together they show that the fault is here.
 using observer =
-    receiver<observe, inbound<wire::ack>, refusal, edge_report, suspicion, quorum_report, wake>;
+    receiver<observe, inbound<wire::ack>, refusal, edge_report, suspicion, quorum_report,
+             inbound<wire::suspects>, inbound<wire::relay>, list_edges, wake>;
 
-observer spawn_observer(caf::actor_system& system, const context_ptr& shared);
+observer spawn_observer(caf::actor_system& system, const context_ptr& shared,
+                        receiver<probe_indirectly> go_between);
 
 } // namespace rapid::detail
 

@@ -31,7 +31,7 @@ public:
   static constexpr const char* name = "rapid.key_holder";
 
   key_holder_state(birth start, keyring keys)
-      : actor_state(std::move(start)), keys_(std::move(keys)) {}
+      : actor_state(std::move(start)), configured_(options().keys), keys_(std::move(keys)) {}
 
   behavior make_behavior() {
     return {
@@ -39,7 +39,14 @@ public:
           if (!saving_)
             obey(in.head(), in.body());
         },
-        [this](const saved& result) { finish(result.error); },
+        [this](const configure_keys& given) {
+          wanted_ = given.keys;
+          reconfigure();
+        },
+        [this](const saved& result) {
+          finish(result.error);
+          reconfigure();
+        },
     };
   }
 
@@ -66,11 +73,23 @@ private:
     report(origin, order.rotation, key_problem::none);
   }
 
+  /// Stored keys are overwritten, or they would come back with the old key file.
+  void reconfigure() {
+    if (saving_ || !wanted_ || std::exchange(configured_, *wanted_) == *wanted_)
+      return;
+    keys_ = configured_;
+    claim_.until = {};
+    wire().use_keys(keys_);
+    log().info("the configured keys have changed");
+    if (shared_context()->disk)
+      remember_keys(*shared_context(), configured_, keys_, [](const std::string&) {});
+  }
+
   void change_to(keyring next) {
     saving_ = std::move(next);
     if (!shared_context()->disk)
       return finish({});
-    remember_keys(*shared_context(), *saving_,
+    remember_keys(*shared_context(), configured_, *saving_,
                   [to = receiver<saved>{self()}](const std::string& error) {
                     caf::anon_send(to, saved{error});
                   });
@@ -99,6 +118,8 @@ private:
     wire().send({&to.from, 1}, to, answer);
   }
 
+  keyring configured_;
+  std::optional<keyring> wanted_;
   keyring keys_;
   std::optional<keyring> saving_;
   claim claim_;

@@ -67,7 +67,7 @@ private:
   void order(member_index i, key_action action) {
     const auto& survey = run_->survey;
 
-    wire().send(survey.config()[i].address(), survey.config(),
+    wire().send(survey[i].address(), survey.config(),
                 wire::key_order{run_->number, survey.challenge_of(i), action, survey.key()});
   }
 
@@ -77,7 +77,7 @@ private:
       return;
     if (run_->passes == passes || run_->survey.is_complete())
       return conclude();
-    auto size = run_->survey.config().size();
+    auto size = run_->survey.size();
     for (std::size_t sent = 0; run_->next < size && sent < orders_at_once; ++run_->next) {
       if (run_->survey.awaits(run_->next)) {
         order(run_->next, run_->action);
@@ -100,7 +100,7 @@ private:
         return begin(action);
     }
     // Those that changed nothing still hold the claim. Where this is lost, it runs out.
-    for (member_index i = 0; run_->action != key_action::list && i < survey.config().size(); ++i)
+    for (member_index i = 0; run_->action != key_action::list && i < survey.size(); ++i)
       order(i, key_action::release);
     if (obstacle.empty())
       run_->answer.deliver(survey.census());

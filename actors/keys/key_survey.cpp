@@ -8,10 +8,11 @@ namespace rapid::detail {
 
 key_survey::key_survey(configuration_ptr config, key_step step, cluster_key key)
     : config_(std::move(config)), step_(step), key_(key), fingerprint_(key.fingerprint()),
-      reports_(config_->size()), awaited_(config_->size()) {}
+      reports_(config_->size() + config_->servers().size()), awaited_(reports_.size()) {}
 
 void key_survey::record(const address& from, const wire::key_report& report) {
-  if (auto i = config_->find(from); i && awaits(*i)) {
+  auto server = config_->find_server(from);
+  if (auto i = server ? config_->size() + *server : config_->find(from); i && awaits(*i)) {
     reports_[*i] = report;
     awaited_ -= awaits(*i) ? 0 : 1;
   }
@@ -19,7 +20,7 @@ void key_survey::record(const address& from, const wire::key_report& report) {
 
 wire::key_action key_survey::commit() {
   committed_ = true;
-  for (member_index i = 0; i < config_->size(); ++i)
+  for (member_index i = 0; i < size(); ++i)
     awaited_ += awaits(i) ? 1 : 0;
   if (step_ == key_step::install)
     return wire::key_action::install;
@@ -62,7 +63,7 @@ std::string key_survey::objection(const std::optional<wire::key_report>& report)
 std::string key_survey::obstacle() const {
   constexpr std::size_t most_named = 5;
   std::map<std::string, std::vector<member_index>> objectors;
-  for (member_index i = 0; i < config_->size(); ++i)
+  for (member_index i = 0; i < size(); ++i)
     if (auto why = objection(reports_[i]); !why.empty())
       objectors[why].push_back(i);
   if (objectors.empty())
@@ -71,7 +72,7 @@ std::string key_survey::obstacle() const {
   for (const auto& [why, who] : objectors) {
     text += "; " + why;
     for (std::size_t n = 0; n < std::min(who.size(), most_named); ++n)
-      text += (n == 0 ? " " : ", ") + printable(config()[who[n]].name());
+      text += (n == 0 ? " " : ", ") + printable((*this)[who[n]].name());
     if (who.size() > most_named)
       text += " and " + std::to_string(who.size() - most_named) + " more";
   }
@@ -81,9 +82,9 @@ std::string key_survey::obstacle() const {
 key_census key_survey::census() const {
   key_census result;
   std::map<std::uint64_t, key_census::entry> keys;
-  for (member_index i = 0; i < config_->size(); ++i) {
+  for (member_index i = 0; i < size(); ++i) {
     if (!reports_[i]) {
-      result.silent.push_back(config()[i]);
+      result.silent.push_back((*this)[i]);
       continue;
     }
     for (auto fingerprint : reports_[i]->fingerprints)

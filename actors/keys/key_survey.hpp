@@ -12,6 +12,12 @@ public:
   key_survey(configuration_ptr config, key_step step, cluster_key key);
 
   const configuration& config() const noexcept { return *config_; }
+  /// The members, and then the servers.
+  member_index size() const noexcept { return static_cast<member_index>(reports_.size()); }
+  const member& operator[](member_index i) const {
+    return i < config_->size() ? config()[i] : config_->servers()[i - config_->size()];
+  }
+
   const cluster_key& key() const noexcept { return key_; }
   std::uint64_t challenge_of(member_index i) const {
     return reports_[i] ? reports_[i]->challenge : 0;

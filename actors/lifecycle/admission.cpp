@@ -44,9 +44,17 @@ private:
 
   const configuration& config() const { return *task_.news.config; }
 
+  std::vector<address> observers_of(const member_id& joiner) const {
+    std::vector<address> result;
+    for (auto i : config().observers(joiner))
+      result.push_back(config()[i].address());
+    if (result.empty())
+      std::ranges::transform(config().servers(), std::back_inserter(result), &member::address);
+    return result;
+  }
+
   bool observes(const member_id& joiner) const {
-    auto observers = config().observers(joiner);
-    return std::ranges::find(observers, task_.me) != observers.end();
+    return std::ranges::count(observers_of(joiner), options().self) > 0;
   }
 
   void take_up(const admit_to& task) {
@@ -102,10 +110,7 @@ private:
   }
 
   void direct(const member& who, epoch checked_since, wire::channel via) {
-    wire::join_reply answer{who.id(), join_outcome::observers, checked_since};
-    for (auto i : config().observers(who.id()))
-      answer.observers.push_back(config()[i].address());
-    reply(who, answer, via);
+    reply(who, {who.id(), join_outcome::observers, checked_since, observers_of(who.id())}, via);
   }
 
   void reply(const member& who, const wire::join_reply& answer, wire::channel via) {

@@ -13,9 +13,10 @@ public:
   departure_state(birth start, configuration_ptr successor, receiver<departed> listener)
       : actor_state(std::move(start)), config_(std::move(successor)),
         listener_(std::move(listener)),
-        call_(config_->size(), static_cast<std::uint32_t>(machine().random()), quick(times()),
-              now() + times().gossip_round()),
-        ends_at_(now() + (config_->size() > 0 ? times().handover_deadline() : times().resend())) {}
+        call_(config_->voter_count(), static_cast<std::uint32_t>(machine().random()),
+              quick(times()), now() + times().gossip_round()),
+        ends_at_(now()
+                 + (config_->voter_count() > 0 ? times().handover_deadline() : times().resend())) {}
 
   behavior make_behavior() {
     advance();
@@ -38,9 +39,9 @@ private:
     if (call_.has_quorum() || now() >= ends_at_)
       return tell(std::exchange(listener_, nullptr), departed{});
     if (call_.is_over(now()))
-      call_ = {config_->size(), call_.nonce_of(0), quick(times()), now()};
+      call_ = {config_->voter_count(), call_.nonce_of(0), quick(times()), now()};
     for (auto i : call_.advance(now()))
-      wire().probe((*config_)[i], call_.nonce_of(i), wire::probe_purpose::roll_call);
+      wire().probe(config_->voters()[i], call_.nonce_of(i), wire::probe_purpose::roll_call);
     wake_at(std::min(call_.next_step(), ends_at_));
   }
 

@@ -131,8 +131,12 @@ private:
     if (census_.answering() > (census_.lists_self() ? 1 : 0))
       return "none of " + places + " is in a cluster yet" + trouble;
     return "no answer from " + (places.empty() ? "any former member" : places) + trouble
-           + "; check that a member" + advice
-           + (task_.may_lead ? "" : "; if the cluster is gone for good, reform it");
+           + (options().marks.centralized ? "; check that a seated server"
+                                          : "; check that a member")
+           + advice
+           + (task_.may_lead || options().marks.centralized
+                  ? ""
+                  : "; if the cluster is gone for good, reform it");
   }
 
   struct round {

@@ -40,7 +40,7 @@ public:
           // it.
           for (const auto& where : found.addresses)
             if (is_dialable(where) && where != options().self
-                && (!has_quorum_ || !config().find(where)))
+                && (!has_quorum_ || !config().has(where)))
               ask(where);
         },
         [this](const inbound<wire::seed_query>& in) { answer(in.head(), in.body()); },
@@ -60,6 +60,8 @@ private:
   void plan_round() {
     if (options().seeds.empty() && task_.former.empty() && !is_meeting())
       return;
+    if (config().is_centralized() && has_quorum_)
+      return; // It would never merge.
     auto is_urgent = !has_quorum_ || is_meeting() || now() < eager_until_;
     auto gap = (is_urgent ? times().probe_interval : times().scouting())
                * std::max(1U, config().size() / 100);

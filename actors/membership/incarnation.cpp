@@ -5,11 +5,9 @@
 namespace rapid::detail {
 
 incarnation::incarnation(caf::scheduled_actor& parent, context_ptr shared, dispatcher inlet,
-                         tag_map tags, std::vector<address> former)
+                         member self, std::vector<address> former)
     : parent_(parent), context_(std::move(shared)), dispatcher_(std::move(inlet)),
-      self_(context_->machine->random_id<member_id>(), context_->options.self,
-            context_->options.name, std::move(tags)),
-      former_(std::move(former)) {
+      self_(std::move(self)), former_(std::move(former)) {
   context_->wire.present(self_.id(), nullptr);
 }
 
@@ -30,22 +28,45 @@ void incarnation::join(std::vector<address> peers, std::optional<heading> toward
   update_routes();
 }
 
+void incarnation::enlist() {
+  enlister_ = adopt(spawn_enlister(parent_.system(), context_, self_.id(), boss()));
+  update_routes();
+}
+
+diagnose incarnation::informants() const {
+  return term_ ? diagnose{latest_.config, self_.id(), *observer_, *term_->broadcaster} : diagnose{};
+}
+
+void incarnation::ask(const list_alerts& request) const {
+  caf::anon_send(*term_->broadcaster, request);
+}
+
 void incarnation::note(const quorum_report& report) {
   caf::anon_send(*scout_, report);
 }
 
-void incarnation::install(configuration_ptr config, const change_ptr& step) {
+void incarnation::spawn_standing_actors() {
   auto& system = parent_.system();
-  if (!latest_.config) {
-    joiner_ = {};
-    founder_ = {};
-    scout_ = adopt(spawn_scout(system, context_, {self_.id(), std::move(former_), boss()}));
-    herald_ = adopt(spawn_herald(system, context_, self_.id()));
-    catch_up_ = adopt(spawn_catch_up(system, context_, self_.id(), boss()));
-    view_check_ = adopt(spawn_view_check(system, context_, self_.id()));
-    observer_ = adopt(spawn_observer(system, context_));
-    admission_ = adopt(spawn_admission(system, context_));
-  }
+  joiner_ = {};
+  founder_ = {};
+  enlister_ = {};
+  scout_ = adopt(spawn_scout(system, context_, {self_.id(), std::move(former_), boss()}));
+  herald_ = adopt(spawn_herald(system, context_, self_.id()));
+  catch_up_ = adopt(spawn_catch_up(system, context_, self_.id(), boss()));
+  view_check_ = adopt(spawn_view_check(system, context_, self_.id()));
+  admission_ = adopt(spawn_admission(system, context_));
+  if (!context_->options.is_server())
+    go_between_ = adopt(spawn_go_between(system, context_, self_.id()));
+  observer_ = adopt(spawn_observer(
+      system, context_, context_->options.indirect_probes > 0 ? *go_between_ : go_between{}));
+  if (context_->options.is_server())
+    patrol_ = adopt(spawn_patrol(system, context_, *observer_));
+}
+
+void incarnation::install(configuration_ptr config, const change_ptr& step,
+                          std::shared_ptr<ledger> book) {
+  if (!latest_.config)
+    spawn_standing_actors();
   auto past = step ? *latest_.past : history{config->at(), context_->options.history_length};
   if (step)
     context_->count->add(counter::history_trimmed, past.append({latest_.config->id(), step}));
@@ -54,10 +75,12 @@ void incarnation::install(configuration_ptr config, const change_ptr& step) {
   context_->wire.present(self_.id(), latest_.config.get());
   caf::anon_send(*herald_, latest_);
   caf::anon_send(*catch_up_, latest_);
-  if (auto me = latest_.config->find(self_.id())) {
-    take_seat({latest_.config, *me});
+  if (latest_.config->has(self_.id())) {
+    take_seat({latest_.config, latest_.config->find(self_.id()).value_or(no_index),
+               latest_.config->find_voter(self_.id()).value_or(no_index), std::move(book)});
   } else {
-    voters_.reset();
+    term_.reset();
+    go_between_ = {};
     observer_ = {};
     admission_ = {};
     catch_up_ = {};
@@ -69,18 +92,37 @@ void incarnation::install(configuration_ptr config, const change_ptr& step) {
 }
 
 /// From the last of the pipeline to the first, so that each can be given the next.
-void incarnation::take_seat(const seat& place) {
+void incarnation::take_up_voting(const seat& place) {
   auto& system = parent_.system();
-  auto& all = voters_.emplace();
-  all.watch = adopt(spawn_quorum_watch(system, context_, place, *observer_, boss()));
+  auto& all = *term_;
   all.fallback = adopt(spawn_paxos_fallback(system, context_, place, boss()));
   all.voter = adopt(spawn_vote_counter(system, context_, place, *all.fallback, boss()));
   caf::anon_send(*all.fallback, fast_round_at{*all.voter});
+  receiver<suspicion> observers = *observer_;
+  if (*patrol_) {
+    all.suspicions = adopt(spawn_crier(system, context_, place, *patrol_));
+    observers = *all.suspicions;
+  }
   all.detector = adopt(
-      spawn_cut_detector(system, context_, place.config, {*all.voter, *observer_, *all.watch}));
+      spawn_cut_detector(system, context_, place.config, {*all.voter, observers, *all.watch}));
+  if (*patrol_)
+    all.door = adopt(spawn_usher(system, context_, place, *all.detector));
+}
+
+void incarnation::take_seat(const seat& place) {
+  auto& system = parent_.system();
+  auto& all = term_.emplace();
+  caf::anon_send(*go_between_, installed{place.config, nullptr, nullptr});
+  all.watch = adopt(spawn_quorum_watch(system, context_, place, *observer_, boss()));
+  if (place.voter != no_index)
+    take_up_voting(place);
   all.broadcaster = adopt(spawn_alert_broadcaster(system, context_, place, *all.detector));
-  caf::anon_send(*observer_, observe{place, *all.broadcaster, *all.voter, *all.watch});
-  caf::anon_send(*admission_, admit_to{latest_, place.me, *all.broadcaster});
+  if (*patrol_)
+    caf::anon_send(*patrol_, observe{place, *all.broadcaster, {}, *all.watch});
+  else
+    caf::anon_send(*observer_, observe{place, *all.broadcaster, *all.voter, *all.watch,
+                                       place.config->subjects(place.me)});
+  caf::anon_send(*admission_, admit_to{latest_, *all.broadcaster});
   caf::anon_send(*scout_, scout_for{place.config, *all.broadcaster});
   caf::anon_send(*view_check_, installed{place.config, nullptr, nullptr});
 }
@@ -91,8 +133,8 @@ void incarnation::depart() {
 }
 
 void incarnation::wish(const own_wishes& wishes) {
-  if (voters_)
-    caf::anon_send(*voters_->broadcaster, wishes);
+  if (term_)
+    caf::anon_send(*term_->broadcaster, wishes);
 }
 
 void incarnation::update_routes() {
@@ -100,19 +142,22 @@ void incarnation::update_routes() {
             .joiner = *joiner_,
             .founder = *founder_,
             .greeter = *founder_,
+            .enlister = *enlister_,
             .observer = *observer_,
+            .go_between = *go_between_,
             .admission = *admission_,
             .roll_caller = *departure_,
             .herald = *herald_,
             .catch_up = *catch_up_};
-  if (voters_) {
+  if (term_) {
     to.greeter = *scout_;
-    to.roll_caller = *voters_->watch;
-    to.watch = *voters_->watch;
+    to.usher = *term_->door;
+    to.roll_caller = *term_->watch;
+    to.watch = *term_->watch;
     to.view_check = *view_check_;
-    to.broadcaster = *voters_->broadcaster;
-    to.voter = *voters_->voter;
-    to.fallback = *voters_->fallback;
+    to.broadcaster = *term_->broadcaster;
+    to.voter = *term_->voter;
+    to.fallback = *term_->fallback;
   }
   caf::anon_send(dispatcher_, std::move(to));
 }

@@ -8,29 +8,11 @@
 
 namespace rapid::detail {
 
-life_cycle::life_cycle(parts given)
-    : own_(std::move(given)), wishes_{options().tags}, backoff_(options().times) {
-  if (options().seeds.empty() && own_.remembered.empty())
-    found();
-  else
-    join();
-}
-
-configuration_ptr life_cycle::config() const {
-  return current_ && current_->is_member() ? current_->config() : nullptr;
-}
-
-bool life_cycle::is_joining_as(const member_id& id) const {
-  return current_ && current_->self().id() == id && !current_->config();
-}
-
-bool life_cycle::is_seated_in(const config_id& id) const {
-  return config() && config()->id() == id;
-}
-
-bool life_cycle::set_status(member_state state, std::string detail) {
-  auto id = current_ ? current_->self().id() : own_.groups.last_status().id;
-  return own_.groups.publish(status{state, id, std::move(detail)});
+life_cycle::life_cycle(parts given, std::vector<address> remembered)
+    : role(std::move(given)),
+      remembered_(std::move(remembered)), wishes_{.tags = options().tags, .sick = !options().well},
+      backoff_(options().times) {
+  join();
 }
 
 std::vector<address> life_cycle::last_fellows() const {
@@ -45,15 +27,29 @@ std::vector<address> life_cycle::last_fellows() const {
 
 void life_cycle::take_new_id() {
   current_.reset();
-  current_.emplace(own_.parent, own_.shared, own_.inlet, wishes_.tags, former_);
+  convalescing_ = false;
+  current_.emplace(own_.parent, own_.shared, own_.inlet,
+                   member{own_.shared->machine->random_id<member_id>(), options().self,
+                          options().name, wishes_.tags},
+                   former_);
   set_status(member_state::joining);
 }
 
 void life_cycle::join(std::optional<heading> towards) {
   auto is_newborn = own_.groups.last_view().epoch() == 0;
-  take_new_id();
   timer_.reset();
-  current_->join(is_newborn ? own_.remembered : last_fellows(), towards, is_newborn);
+  if (wishes_.sick) {
+    current_.reset();
+    convalescing_ = true;
+    log().warn("staying out until this process is well");
+    set_status(member_state::joining, "it is sick, and stays out until it is well");
+    return;
+  }
+  if (is_newborn && options().seeds.empty() && remembered_.empty())
+    return found();
+  take_new_id();
+  current_->join(is_newborn ? remembered_ : last_fellows(), towards,
+                 is_newborn && !options().marks.centralized);
 }
 
 /// Under a new id, since some cluster may be admitting the old one just now.
@@ -88,52 +84,26 @@ void life_cycle::on(const join_progress& news) {
 
 // -- as a member --------------------------------------------------------------------------------
 
-void life_cycle::on(const decided& news) {
-  const auto& made = news.made;
-  if (!is_seated_in(made.parent))
-    return;
-  if (!config()->permits(*made.step))
-    return own_.shared->count->add(counter::dropped_senseless);
-  install(own_.pool->apply(*config(), *made.step), made.step);
-}
-
-void life_cycle::on(const snapshot_fetched& news) {
-  const auto& data = news.source.body().data;
-  if (!current_)
-    return;
-  auto held = current_->config();
-  if (held && (!current_->is_member() || held->lineage() != data.lineage || held->at() >= data.at))
-    return;
-  auto restored = own_.pool->restore(data);
-  if (!restored)
-    return own_.shared->count->add(counter::dropped_senseless);
-  if (!restored->find(current_->self().id()))
-    return; // It was meant for an id that this process has given up.
-  own_.shared->count->add(counter::snapshot_catch_ups, held ? 1 : 0);
-  install(restored, nullptr);
-}
-
 void life_cycle::install(const configuration_ptr& config, const change_ptr& step) {
   if (!current_->config())
     member_since_ = now();
   current_->install(config, step);
-  if (!current_->is_member())
+  if (!current_->has_place())
     return find_ourselves_out(step.get());
   if (!wishes_.leave)
     timer_.reset();
   current_->wish(wishes_);
-  own_.shared->count->add(counter::views);
-  log().info("epoch " + std::to_string(number(config->at())) + " has "
-             + std::to_string(config->size()) + (config->size() == 1 ? " member" : " members"));
-  set_status(member_state::member);
-  own_.groups.publish(config, step.get());
+  publish(config, step.get());
   remember_peers(own_.shared, *config);
 }
 
-void life_cycle::set_tags(tag_map tags) {
-  wishes_.tags = std::move(tags);
+caf::error life_cycle::wish(const own_wishes& wishes) {
+  wishes_ = wishes;
   if (current_)
     current_->wish(wishes_);
+  else if (convalescing_ && !wishes_.sick)
+    join();
+  return caf::none;
 }
 
 // -- without a quorum ---------------------------------------------------------------------------
@@ -148,9 +118,12 @@ void life_cycle::on(const quorum_report& report) {
     timer_.reset();
     return;
   }
-  auto detail = "only " + std::to_string(report.present) + " of " + std::to_string(config()->size())
-                + " members answer; restore the network, or if the others are gone for good, "
-                  "reform the cluster from any one survivor";
+  auto detail =
+      "only " + std::to_string(report.present) + " of " + std::to_string(config()->voter_count())
+      + (config()->is_centralized()
+             ? " servers answer; restore the network, or start the others with their folders"
+             : " members answer; restore the network, or if the others are gone for good, reform "
+               "the cluster from any one survivor");
   log().warn("no quorum: " + detail);
   set_status(member_state::no_quorum, detail);
   if (wishes_.leave)
@@ -172,6 +145,9 @@ void life_cycle::plan_reform() {
 
 caf::error life_cycle::reform() {
   const auto last = own_.groups.last_view();
+  if (options().marks.centralized)
+    return make_error(errc::wrong_state,
+                      "only the ensemble decides views; start a majority of its servers");
   if (own_.groups.last_status().state == member_state::member)
     return make_error(errc::wrong_state,
                       "this member has not lost its quorum, so there is nothing to reform");
@@ -214,7 +190,7 @@ void life_cycle::find_ourselves_out(const change* step) {
 }
 
 void life_cycle::on(const departed&) {
-  if (!current_ || !current_->config() || current_->is_member())
+  if (!current_ || !current_->config() || current_->has_place())
     return;
   if (wishes_.leave)
     return finish();
@@ -264,11 +240,6 @@ void life_cycle::leave() {
 void life_cycle::finish_unconfirmed() {
   log().warn("the cluster has not confirmed the leave, and may report this member as failed");
   finish();
-}
-
-void life_cycle::finish() {
-  set_status(member_state::left);
-  over_ = true;
 }
 
 std::optional<instant> life_cycle::next_step() const {

@@ -2,9 +2,11 @@
 
 #include <caf/typed_response_promise.hpp>
 
+#include "actors/api/check_options.hpp"
 #include "actors/keys/key_holder.hpp"
 #include "actors/keys/key_rotation.hpp"
 #include "actors/membership/life_cycle.hpp"
+#include "actors/membership/server_life.hpp"
 #include "actors/runtime/actor_state.hpp"
 #include "actors/storage/memory.hpp"
 #include "topology/attributes.hpp"
@@ -19,6 +21,8 @@ struct inheritance {
   std::shared_ptr<configuration_pool> pool;
   std::vector<address> peers;
   keyring keys;
+  /// Null for a member.
+  std::shared_ptr<ledger_file> ledger;
 };
 
 class membership_state : public actor_state<full_interface> {
@@ -34,6 +38,7 @@ public:
   ~membership_state() {
     life_.reset();
     wire().close();
+    machine().end_work_aside();
     if (shared_context()->disk)
       shared_context()->disk->close();
     groups_.stop();
@@ -55,8 +60,8 @@ public:
         [this](const set_tags& request) { return retag(request.tags, "rapid."); },
         [this](const add_tags& request) { return retag(request.tags, ""); },
         [this](const confirm_view& request) -> caf::result<view> {
-          if (auto check = life_->confirmer())
-            return self()->delegate(check, request);
+          if (life_->config())
+            return self()->delegate(life_->current()->confirmer(), request);
           return make_error(errc::wrong_state, "this process is in no cluster");
         },
         [this](const leave&) -> caf::result<void> {
@@ -65,17 +70,25 @@ public:
           settle();
           return caf::delegated<void>{};
         },
-        [this](const reform&) -> caf::result<void> {
-          if (auto error = life_->reform())
-            return error;
-          return caf::unit;
-        },
+        [this](const reform&) { return outcome(life_->reform()); },
         [this](const manage_keys& request) -> caf::result<key_census> {
           if (!*rotation_)
-            return make_error(
-                errc::wrong_state,
-                "this cluster has no key; it takes a restart of all members to give it one");
+            return no_key();
           return self()->delegate(*rotation_, rotate_keys{request, life_->config()});
+        },
+        [this](const set_keys& request) { return outcome(rekey(request.keys)); },
+        [this](const set_health& request) {
+          auto wishes = life_->wishes();
+          wishes.sick = !request.well;
+          return outcome(life_->wish(wishes));
+        },
+        [this](const get_diagnostics&) -> caf::result<diagnostics> {
+          if (!*diagnostician_)
+            diagnostician_ = {*self(), spawn_diagnostician(self()->system(), shared_context())};
+          life_->keep_informed(*diagnostician_);
+          return self()->delegate(*diagnostician_, life_->current() != nullptr
+                                                       ? life_->current()->informants()
+                                                       : diagnose{});
         },
         pass_on<decided>(),
         pass_on<snapshot_fetched>(),
@@ -84,6 +97,7 @@ public:
         pass_on<join_progress>(),
         pass_on<id_spent>(),
         pass_on<founding_agreed>(),
+        pass_on<ensemble_convened>(),
         pass_on<better_lineage_found>(),
         pass_on<departed>(),
         on_wake([this] {
@@ -102,6 +116,31 @@ private:
     };
   }
 
+  static caf::result<void> outcome(caf::error error) {
+    if (error)
+      return error;
+    return caf::unit;
+  }
+
+  static caf::error no_key() {
+    return make_error(errc::wrong_state,
+                      "this cluster has no key; it takes a restart of all members to give it one");
+  }
+
+  caf::error rekey(const std::vector<std::string>& keys) {
+    if (!*holder_)
+      return no_key();
+    if (keys.empty())
+      return make_error(errc::invalid_option,
+                        "invalid keys: there are none, and this cluster has a key");
+    try {
+      tell(*holder_, configure_keys{check_keys(keys)});
+      return caf::none;
+    } catch (const std::invalid_argument& problem) {
+      return make_error(errc::invalid_option, problem.what());
+    }
+  }
+
   void start() {
     self()->set_down_handler([this](const caf::down_msg& down) { on_down(down); });
     self()->set_error_handler([this](const caf::error& error) { log().debug(describe(error)); });
@@ -117,8 +156,12 @@ private:
       rotation_ = {*self(), spawn_key_rotation(system, shared_context())};
     }
     dispatcher_ = {*self(), spawn_dispatcher(system, shared_context(), {*holder_, *rotation_})};
-    life_.emplace(life_cycle::parts{*self(), shared_context(), *dispatcher_, groups_,
-                                    std::move(given_.pool), std::move(given_.peers)});
+    const role::parts parts{*self(), shared_context(), *dispatcher_, groups_,
+                            std::move(given_.pool)};
+    if (given_.ledger)
+      life_ = std::make_unique<server_life>(parts, std::move(given_.ledger));
+    else
+      life_ = std::make_unique<life_cycle>(parts, std::move(given_.peers));
     wire().open(*dispatcher_);
   }
 
@@ -130,13 +173,14 @@ private:
   }
 
   caf::result<void> retag(tag_map tags, std::string_view kept_prefix) {
-    for (const auto& tag : life_->tags())
+    auto wishes = life_->wishes();
+    for (const auto& tag : wishes.tags)
       if (tag.first.starts_with(kept_prefix))
         tags.insert(tag);
     if (auto problem = tags_problem(tags))
       return make_error(errc::invalid_option, "invalid tags: " + *problem);
-    life_->set_tags(std::move(tags));
-    return caf::unit;
+    wishes.tags = std::move(tags);
+    return outcome(life_->wish(wishes));
   }
 
   void add_subscriber(const caf::group& group, const caf::actor_addr& who) {
@@ -157,6 +201,8 @@ private:
       groups_.unsubscribe(down.source);
     else if (down.source == *dispatcher_ || down.source == *holder_ || down.source == *rotation_)
       return self()->quit(caf::sec::runtime_error);
+    else if (down.source == *diagnostician_)
+      diagnostician_ = {};
     else if (down.reason != caf::exit_reason::user_shutdown)
       life_->note_death(down.reason);
     settle();
@@ -167,7 +213,8 @@ private:
   child<key_holder> holder_;
   child<key_rotation> rotation_;
   child<dispatcher> dispatcher_;
-  std::optional<life_cycle> life_;
+  child<diagnostician> diagnostician_;
+  std::unique_ptr<role> life_;
   std::set<caf::actor_addr> subscribers_;
   std::vector<caf::response_promise> leave_requests_;
 };
@@ -176,7 +223,9 @@ private:
 
 membership start_membership(caf::actor_system& system, const context_ptr& shared,
                             std::shared_ptr<configuration_pool> pool) {
-  const inheritance given{std::move(pool), recall_peers(*shared), recall_keys(*shared)};
+  const inheritance given{std::move(pool), recall_peers(*shared), recall_keys(*shared),
+                          shared->options.is_server() ? std::make_shared<ledger_file>(shared)
+                                                      : nullptr};
   const publisher groups{system};
   auto actor = system.spawn<stateful<membership_state>>(shared, groups, given);
   return {actor, groups.views(), groups.statuses(), shared->options.self, !given.keys.empty()};

@@ -7,6 +7,7 @@
 
 #include "actors/runtime/context.hpp"
 #include "messages/actor_messages.hpp"
+#include "rapid/error.hpp"
 
 namespace rapid::detail {
 
@@ -36,6 +37,14 @@ protected:
   journal& log() const noexcept { return context_->log; }
   instant now() const { return machine().now(); }
   void count(counter which, std::uint64_t amount = 1) const { context_->count->add(which, amount); }
+
+  /// How many of the application's requests one actor holds, and the answer to any more.
+  static constexpr std::size_t max_waiting_requests = 4096;
+
+  caf::error refuse_request() const {
+    count(counter::dropped_requests_full);
+    return make_error(errc::overflow, "too many of these requests are waiting; try again");
+  }
 
   /// Does nothing if `to` is null.
   template <class To, class Message>

@@ -5,6 +5,7 @@
 #include "actors/runtime/counters.hpp"
 #include "actors/runtime/host.hpp"
 #include "actors/runtime/journal.hpp"
+#include "actors/runtime/ledger.hpp"
 #include "actors/runtime/settings.hpp"
 #include "actors/runtime/storage.hpp"
 #include "actors/transport/switchboard.hpp"
@@ -31,10 +32,14 @@ struct context {
 
 using context_ptr = std::shared_ptr<context>;
 
-/// A member's place in one configuration.
+/// A process's place in one configuration.
 struct seat {
   configuration_ptr config;
+  /// Among the members. A server has `no_index`.
   member_index me = 0;
+  /// Among the voters. A member that has an ensemble has `no_index`.
+  member_index voter = 0;
+  std::shared_ptr<ledger> book{};
 };
 
 } // namespace rapid::detail

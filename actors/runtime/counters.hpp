@@ -27,6 +27,12 @@ namespace rapid::detail {
   X(moves)                                                                                         \
   X(storage_errors)                                                                                \
   X(actors_died)                                                                                   \
+  X(seatings)                                                                                      \
+  X(monitors_failed)                                                                               \
+  X(indirect_probes)                                                                               \
+  X(round_trips)                                                                                   \
+  X(round_trip_microseconds)                                                                       \
+  X(dropped_requests_full)                                                                         \
   X(joiners_expired)                                                                               \
   X(packets_sent)                                                                                  \
   X(packets_received)                                                                              \

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include <caf/fwd.hpp>
 
 #include "consensus/timing.hpp"
@@ -19,6 +21,13 @@ public:
 
   /// 64 bits that are good enough for ids.
   virtual std::uint64_t random() = 0;
+
+  /// Runs the application's code where it cannot hold up the actors. Returns false if it never
+  /// will.
+  virtual bool run_aside(std::function<void()> work) = 0;
+
+  /// After this, nothing more is run aside.
+  virtual void end_work_aside() {}
 
   template <class Id>
   Id random_id() {

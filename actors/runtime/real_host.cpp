@@ -5,6 +5,8 @@
 #include <caf/mailbox_element.hpp>
 #include <sodium.h>
 
+#include "actors/runtime/side_thread.hpp"
+
 namespace rapid::detail {
 namespace {
 
@@ -26,8 +28,13 @@ public:
     return bits;
   }
 
+  bool run_aside(std::function<void()> work) override { return aside_.post(std::move(work)); }
+
+  void end_work_aside() override { aside_.close(); }
+
 private:
   caf::actor_clock& clock_;
+  side_thread aside_;
 };
 
 } // namespace

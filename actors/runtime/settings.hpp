@@ -5,7 +5,7 @@
 
 #include "consensus/timing.hpp"
 #include "messages/seal.hpp"
-#include "rapid/member.hpp"
+#include "rapid/monitor.hpp"
 #include "topology/address_text.hpp"
 #include "topology/marks.hpp"
 
@@ -29,6 +29,17 @@ struct settings {
   keyring keys{};
   /// How many decisions are kept for members that missed them.
   std::size_t history_length = 64;
+  /// The built-in policy, which is trusted to run inside an actor.
+  verdict_policy detector = window_policy();
+  /// The application's. At most one is set.
+  verdict_policy policy{};
+  monitor_function monitor{};
+  std::size_t indirect_probes = 0;
+  bool well = true;
+  /// For a server, the whole ensemble.
+  std::vector<host_and_port> peers{};
+
+  bool is_server() const noexcept { return !peers.empty(); }
 };
 
 } // namespace rapid::detail

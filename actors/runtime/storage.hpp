@@ -25,6 +25,10 @@ public:
   /// supersedes one that has not begun, whose handler is then dropped.
   virtual void save(const std::string& name, std::string bytes, save_handler handler) = 0;
 
+  /// Likewise, but blocks until the file is on disk. Returns the cause of a failure, or nothing.
+  /// @pre nobody else is saving that file
+  virtual std::string save_now(const std::string& name, std::string_view bytes) = 0;
+
   /// Finishes the saving, unless the disk hangs, and lets another process have the files.
   virtual void close() = 0;
 

@@ -19,9 +19,14 @@ public:
   }
 
   void save(const std::string& name, std::string bytes, save_handler handler) override {
-    if (!full)
-      files[name] = std::move(bytes);
-    handler(full ? "cannot write " + name + ": No space left on device" : "");
+    handler(save_now(name, bytes));
+  }
+
+  std::string save_now(const std::string& name, std::string_view bytes) override {
+    if (full)
+      return "cannot write " + name + ": No space left on device";
+    files[name] = bytes;
+    return {};
   }
 
   void close() override {}

@@ -34,6 +34,12 @@ void simulated_process::schedule(instant when, caf::strong_actor_ptr to, caf::me
            });
 }
 
+bool simulated_process::run_aside(std::function<void()> work) {
+  if (!closed_)
+    time_.after({}, [self = shared_from_this(), work = std::move(work)] { self->run(work); });
+  return !closed_;
+}
+
 void simulated_process::start(listener& to) {
   listener_ = &to;
   if (!closed_)

@@ -22,6 +22,8 @@ public:
   void schedule(instant when, caf::strong_actor_ptr to, caf::message what) override;
   std::uint64_t random() override { return random_.next(); }
 
+  bool run_aside(std::function<void()> work) override;
+
   void start(listener& to) override;
   void send(const address& to, const payload& bytes, wire::channel via) override;
   void resolve(const host_and_port& name, resolve_handler handler) override;

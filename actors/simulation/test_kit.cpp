@@ -36,6 +36,7 @@ caf::actor_system& cluster::system() noexcept {
 
 membership cluster::start(options given) {
   given.seeds.clear();
+  given.ensemble.clear();
   for (const auto& [where, each] : parts_->runs)
     if (each.process->is_running())
       given.seeds.push_back(to_string(where));

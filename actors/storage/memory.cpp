@@ -1,7 +1,5 @@
 #include "actors/storage/memory.hpp"
 
-#include "messages/stored.hpp"
-
 namespace rapid::detail {
 
 namespace {
@@ -51,6 +49,10 @@ keyring recall_keys(context& shared) {
   return shared.options.keys;
 }
 
+std::optional<stored::ledger> recall_ledger(context& shared) {
+  return recall(shared, "ledger", stored::decode_ledger);
+}
+
 void remember_peers(const context_ptr& shared, const configuration& config) {
   // Whoever ends up alone may find the others again where they last were.
   if (!shared->disk || config.size() < 2)
@@ -69,8 +71,9 @@ void remember_peers(const context_ptr& shared, const configuration& config) {
   });
 }
 
-void remember_keys(context& shared, const keyring& keys, storage::save_handler handler) {
-  shared.disk->save("keys", stored::encode(stored::keys{fingerprints(shared.options.keys), keys}),
+void remember_keys(context& shared, const keyring& configured, const keyring& keys,
+                   storage::save_handler handler) {
+  shared.disk->save("keys", stored::encode(stored::keys{fingerprints(configured), keys}),
                     std::move(handler));
 }
 

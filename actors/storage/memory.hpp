@@ -2,6 +2,7 @@
 
 #include "actors/runtime/context.hpp"
 #include "messages/seal.hpp"
+#include "messages/stored.hpp"
 
 /// What a member remembers across restarts. With no state folder, that is nothing.
 namespace rapid::detail {
@@ -16,10 +17,15 @@ std::vector<address> recall_peers(context& shared);
 /// @throws std::runtime_error likewise
 keyring recall_keys(context& shared);
 
+/// Null if there is none. With a damaged one, a server is as one that has lost its folder.
+/// @throws std::runtime_error likewise
+std::optional<stored::ledger> recall_ledger(context& shared);
+
 /// A failure is logged.
 void remember_peers(const context_ptr& shared, const configuration& config);
 
 /// @pre there is a state folder
-void remember_keys(context& shared, const keyring& keys, storage::save_handler handler);
+void remember_keys(context& shared, const keyring& configured, const keyring& keys,
+                   storage::save_handler handler);
 
 } // namespace rapid::detail

@@ -89,13 +89,27 @@ public:
     }
   }
 
+  std::string save_now(const std::string& name, std::string_view bytes) override {
+    std::unique_lock guard{mutex_};
+    if (closed_)
+      return path_ + " is closed";
+    ++blocked_writers_;
+    guard.unlock();
+    auto error = replace(name, bytes);
+    guard.lock();
+    --blocked_writers_;
+    idle_.notify_all();
+    return error;
+  }
+
   void close() override {
     std::unique_lock guard{mutex_};
-    idle_.wait_for(guard, patience_with_disk, [this] { return !writing_; });
+    auto is_idle = [this] { return !writing_ && blocked_writers_ == 0; };
+    idle_.wait_for(guard, patience_with_disk, is_idle);
     closed_ = true;
     current_ = nullptr;
     waiting_.clear();
-    if (!writing_)
+    if (is_idle())
       lock_.reset();
   }
 
@@ -142,6 +156,7 @@ private:
   std::condition_variable idle_;
   std::map<std::string, std::pair<std::string, save_handler>> waiting_;
   save_handler current_;
+  int blocked_writers_ = 0;
   bool writing_ = false;
   bool closed_ = false;
 };

@@ -71,6 +71,8 @@ private:
       tell(to_.roll_caller, in);
     else if (purpose == wire::probe_purpose::confirmation)
       tell(to_.view_check, in);
+    else if (purpose == wire::probe_purpose::seating)
+      tell(to_.usher, in);
     compare(in.head(), in.body().echo.state);
   }
 
@@ -86,6 +88,25 @@ private:
 
   void route(const inbound<wire::seed_answer>& in, instant) { tell(to_.greeter, in); }
   void route(const inbound<wire::versions>& in, instant) { tell(to_.founder, in); }
+  void route(const inbound<wire::server_query>& in, instant) {
+    tell(to_.enlister, in);
+    tell(to_.usher, in);
+  }
+
+  void route(const inbound<wire::server_answer>& in, instant) { tell(to_.enlister, in); }
+
+  void route(const inbound<wire::suspects>& in, instant) {
+    if (is_ours(in.head()))
+      tell(to_.observer, in);
+  }
+
+  void route(const inbound<wire::relay>& in, instant) {
+    if (in.body().leg == wire::relay_leg::from_helper)
+      tell(to_.observer, in);
+    else
+      tell(to_.go_between, in);
+  }
+
   void route(const inbound<wire::key_report>& in, instant) { tell(keys_.rotation, in); }
 
   void route(const inbound<wire::key_order>& in, instant) {
@@ -106,10 +127,12 @@ private:
   template <class Body>
   void route(const inbound<Body>& in, instant since) {
     if (!to_.config) {
-      if constexpr (std::is_same_v<Body, wire::snapshot>)
+      if constexpr (std::is_same_v<Body, wire::snapshot>) {
         tell(to_.joiner, in);
-      else
+        tell(to_.enlister, in);
+      } else {
         keep(in, since); // The others may have a configuration with us in it before we do.
+      }
     } else if (!is_ours(in.head())) {
       count(counter::dropped_foreign);
     } else if constexpr (is_one_of<Body, wire::decisions, wire::snapshot, wire::evicted>) {
@@ -138,6 +161,8 @@ private:
     if (head.at > to_.config->at())
       return tell(to_.catch_up, later_epoch_seen{head.from});
     auto ours = wire().digests();
+    if (theirs == ours || !to_.config->find_voter(head.from))
+      return; // Only voters need all alerts and votes.
     if (theirs.alerts != ours.alerts)
       tell(to_.broadcaster, difference_seen{head.from});
     if (theirs.votes != ours.votes)

@@ -14,7 +14,11 @@ struct routes {
   receiver<inbound<wire::join_reply>, inbound<wire::versions>> founder{};
   /// The founder of a process that is in no cluster, else its scout.
   receiver<inbound<wire::seed_query>, inbound<wire::seed_answer>> greeter{};
-  receiver<inbound<wire::ack>, refusal> observer{};
+  receiver<inbound<wire::server_query>, inbound<wire::server_answer>, inbound<wire::snapshot>>
+      enlister{};
+  receiver<inbound<wire::server_query>, inbound<wire::ack>> usher{};
+  receiver<inbound<wire::ack>, inbound<wire::suspects>, inbound<wire::relay>, refusal> observer{};
+  receiver<inbound<wire::relay>> go_between{};
   receiver<inbound<wire::join_request>, inbound<wire::ack>> admission{};
   receiver<inbound<wire::ack>> roll_caller{};
   receiver<inbound<wire::probe>> watch{};

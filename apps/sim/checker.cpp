@@ -28,8 +28,8 @@ std::string name_of(const view& x) {
 
 } // namespace
 
-checker::process checker::add_process(const address& where) {
-  processes_.push_back({where});
+checker::process checker::add_process(const address& where, bool is_server) {
+  processes_.push_back({where, is_server});
   return processes_.size() - 1;
 }
 
@@ -44,7 +44,7 @@ bool checker::holds(const std::string& invariant) const {
 
 void checker::observe(process who, const status& latest) {
   processes_[who].id = latest.id;
-  if (latest.state == member_state::joining
+  if (latest.state == member_state::joining && latest.id && !processes_[who].is_server
       && ids_.try_emplace(latest.id, id_record{who}).first->second.owner != who)
     report("validity", "two processes use the id " + to_string(latest.id));
 }
@@ -59,7 +59,7 @@ void checker::observe(process who, const view_change& change) {
     report("agreement", "there are two views for " + name_of(latest));
   if (self.last.lineage() == latest.lineage() && self.last.epoch() >= latest.epoch())
     report("agreement", to_string(self.where) + " went back to " + name_of(latest));
-  if (!lists(latest, self.id))
+  if (!self.is_server && !lists(latest, self.id))
     report("validity",
            to_string(self.where) + " published " + name_of(latest) + ", which it is not in");
   // Thousands of members take the same step, and checking it for each would take longest of all.

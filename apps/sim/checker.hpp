@@ -23,7 +23,8 @@ public:
     std::string detail;
   };
 
-  process add_process(const address& where);
+  /// A server publishes views too, and must be in none.
+  process add_process(const address& where, bool is_server = false);
 
   /// From now on, this process may go only by leaving.
   void protect(process who, bool on = true) { processes_[who].is_protected = on; }
@@ -51,6 +52,7 @@ public:
 private:
   struct process_record {
     address where;
+    bool is_server = false;
     member_id id{};
     view last{};
     bool leaving = false;

@@ -50,19 +50,25 @@ bool is_in_order(const simulated_cluster& cluster, bool can_found) {
   auto alive = cluster.running();
   if (std::ranges::any_of(alive, [&](auto host) { return cluster[host].leaving; }))
     return false;
+  if (!cluster.ensemble.empty())
+    return cluster.converged(alive) && std::ranges::all_of(cluster.ensemble, [&](auto host) {
+             return cluster[host].status.state == member_state::member
+                    && cluster[host].view.size() == alive.size();
+           });
   return alive.empty() || cluster.converged(alive) || (!can_found && with_a_view(cluster).empty());
 }
 
 bool needs_reform(const simulated_cluster& cluster) {
-  return cluster.defaults.reform_after == duration{} && !with_a_view(cluster).empty()
-         && !any_in_state(cluster, member_state::member) && quorums_are_dead(cluster);
+  return cluster.ensemble.empty() && cluster.defaults.reform_after == duration{}
+         && !with_a_view(cluster).empty() && !any_in_state(cluster, member_state::member)
+         && quorums_are_dead(cluster);
 }
 
 std::string describe_all(const simulated_cluster& cluster) {
   std::string text;
   auto alive = cluster.running();
   alive.resize(std::min<std::size_t>(alive.size(), 12));
-  for (auto host : alive) {
+  for (auto host : cluster.with_servers(alive)) {
     const auto& run = cluster[host];
     text += " " + std::to_string(host) + ":" + to_string(run.status.state) + "@"
             + std::to_string(run.view.epoch()) + "/" + std::to_string(run.view.size());

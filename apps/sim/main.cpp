@@ -1,3 +1,4 @@
+#include "apps/sim/detector_study.hpp"
 #include "apps/sim/scenario.hpp"
 #include "apps/sim/soak.hpp"
 
@@ -53,10 +54,52 @@ void print(const json& report, bool as_json) {
               << (value.is_string() ? value.get<std::string>() : value.dump()) << '\n';
 }
 
+std::string mode_flags(const scenario& plan) {
+  return (plan.ensemble > 0 ? " --ensemble " + std::to_string(plan.ensemble) : "")
+         + (plan.zones ? " --topology zones" : "");
+}
+
+double rounded(double value) {
+  return std::round(value * 1000) / 1000;
+}
+
+/// One line a row.
+int print_rows(const json& rows, bool as_json) {
+  if (as_json) {
+    std::cout << rows.dump() << '\n';
+    return 0;
+  }
+  for (const auto& [key, value] : rows.front().items())
+    std::cout << std::left << std::setw(20) << key;
+  for (const auto& row : rows) {
+    std::cout << '\n';
+    for (const auto& value : row)
+      std::cout << std::setw(20) << (value.is_string() ? value.get<std::string>() : value.dump());
+  }
+  std::cout << '\n';
+  return 0;
+}
+
+int run_detectors(std::uint64_t seed, int minutes, bool as_json) {
+  json rows;
+  for (const auto& row : study_detectors(seed, minutes))
+    rows.push_back({{"link", row.link},
+                    {"detector", row.detector},
+                    {"seconds_to_alert", rounded(row.seconds_to_alert)},
+                    {"false_alerts", rounded(row.false_alerts)},
+                    {"wrongly_removed", row.wrongly_removed}});
+  return print_rows(rows, as_json);
+}
+
 int run_one(const scenario& plan, bool as_json) {
   remember_replay("run " + plan.name + " --nodes " + std::to_string(plan.nodes) + " --faulty "
-                  + std::to_string(plan.faulty) + " --seed " + std::to_string(plan.seed));
+                  + std::to_string(plan.faulty) + " --seed " + std::to_string(plan.seed)
+                  + mode_flags(plan));
   auto result = run_scenario(plan);
+  auto sizes = json::array();
+  for (const auto& [size, seen] : result.sizes)
+    sizes.push_back(
+        {{"size", size}, {"first", rounded(seen.first)}, {"last", rounded(seen.second)}});
   print({{"scenario", plan.name},
          {"nodes", plan.nodes},
          {"faulty", plan.faulty},
@@ -67,6 +110,15 @@ int run_one(const scenario& plan, bool as_json) {
          {"wrongly_removed", result.wrongly_removed},
          {"seconds", result.seconds},
          {"bytes_per_node", result.bytes_per_node},
+         {"sizes", sizes},
+         {"bytes_a_second",
+          {{"mean", std::lround(result.traffic.mean_a_second)},
+           {"p99", result.traffic.p99_a_second},
+           {"most", result.traffic.most_a_second},
+           {"over_seconds", std::lround(result.window_seconds)}}},
+         {"busiest_ratio", rounded(result.traffic.busiest_over_median)},
+         {"idle_bytes", std::lround(result.idle_bytes)},
+         {"server_idle", std::lround(result.server_idle_bytes)},
          {"trace_hash", hex(result.trace_hash)}},
         as_json);
   complain(result.violations);
@@ -88,7 +140,7 @@ std::pair<std::uint64_t, std::uint64_t> parse_seeds(std::string_view text) {
   return {*first, *last};
 }
 
-int run_soak(const std::string& seeds, bool keep_going, bool verbose, bool as_json) {
+int run_soak(const std::string& seeds, bool keep_going, const scenario& plan, bool as_json) {
   auto [first, last] = parse_seeds(seeds);
   std::map<std::string, std::uint64_t> rare_paths;
   std::vector<std::uint64_t> failed;
@@ -96,8 +148,9 @@ int run_soak(const std::string& seeds, bool keep_going, bool verbose, bool as_js
   std::uint64_t done = 0;
   for (; done <= last - first && (keep_going || failed.empty()); ++done) {
     auto seed = first + done;
-    remember_replay("soak --seeds " + std::to_string(seed) + ".." + std::to_string(seed));
-    auto result = soak(seed, verbose);
+    remember_replay("soak --seeds " + std::to_string(seed) + ".." + std::to_string(seed)
+                    + mode_flags(plan));
+    auto result = soak(seed, plan.verbose, plan.ensemble);
     trace_hash = trace_hash * 31 + result.trace_hash;
     for (const auto& [path, count] : result.rare_paths)
       rare_paths[path] += count;
@@ -132,6 +185,17 @@ int run(int argc, char** argv) {
   one.add_option("--nodes", plan.nodes, "How many members")->required();
   one.add_option("--faulty", plan.faulty, "How many of them are faulty (default: 10%, at most 10)");
   one.add_option("--seed", plan.seed, "The same seed gives the same run")->capture_default_str();
+  one.add_option_function<std::string>(
+         "--topology", [&](const auto& word) { plan.zones = word == "zones"; },
+         "Who observes whom (default: rings)")
+      ->check(CLI::IsMember({"rings", "zones"}));
+
+  auto minutes = 60;
+  auto& detectors = *app.add_subcommand("detectors", "Compare the detectors under loss and jitter");
+  detectors.add_option("--minutes", minutes, "Simulated, for each row")
+      ->capture_default_str()
+      ->check(CLI::Range(1, 10000));
+
   std::string seeds;
   auto keep_going = false;
   auto& many = *app.add_subcommand("soak", "Run random faults, as each seed chooses them");
@@ -139,9 +203,12 @@ int run(int argc, char** argv) {
   many.add_flag("--keep-going", keep_going, "Do not stop at the first seed that fails");
   auto as_json = false;
   for (auto* command : {&one, &many}) {
-    command->add_flag("--json", as_json, "Print one JSON object");
+    command->add_option("--ensemble", plan.ensemble, "Let that many servers decide")
+        ->check(CLI::IsMember({3, 5}));
     command->add_flag("--verbose", plan.verbose, "Log the faults and every member");
   }
+  for (auto* command : app.get_subcommands({}))
+    command->add_flag("--json", as_json, "Print one line of JSON");
   app.require_subcommand(1);
   try {
     app.parse(argc, argv);
@@ -151,7 +218,9 @@ int run(int argc, char** argv) {
     throw std::invalid_argument(problem.what());
   }
   if (many)
-    return run_soak(seeds, keep_going, plan.verbose, as_json);
+    return run_soak(seeds, keep_going, plan, as_json);
+  if (detectors)
+    return run_detectors(plan.seed, minutes, as_json);
   if (one.count("--faulty") == 0)
     plan.faulty = default_faulty(plan.name, plan.nodes);
   return run_one(plan, as_json);

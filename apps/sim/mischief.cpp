@@ -16,8 +16,8 @@ constexpr std::size_t spare_hosts = 6;
 } // namespace
 
 mischief::mischief(simulated_cluster& cluster, std::size_t size)
-    : cluster_(cluster), random_(cluster.time.random()), meddler_(cluster),
-      all_(hosts(0, size + spare_hosts)), next_host_(size) {
+    : cluster_(cluster), random_(cluster.time.random()), meddler_(cluster), servers_(cluster),
+      all_(hosts(0, size + spare_hosts)), world_(cluster.with_servers(all_)), next_host_(size) {
   for (auto host : all_)
     if (random_.chance(0.3))
       cluster_.disks[host] = std::make_shared<detail::simulated_disk>();
@@ -36,6 +36,8 @@ void mischief::start(std::size_t host) {
   // The first host may come back as it began, with no seeds.
   if (by_name_ && (host > 0 || can_found() || contained_ || random_.chance(0.5)))
     options.seeds = {{seed_name}};
+  if (options.marks.topology == detail::topology_kind::zones)
+    options.tags = {{"zone", std::to_string(random_.below(6))}};
   auto drift = random_.chance(0.3) ? static_cast<double>(random_.below(101)) / 1000 - 0.05 : 0;
   cluster_.start_with(host, options, 1 + drift);
 }
@@ -74,10 +76,12 @@ void mischief::rage(duration span) {
     cluster_.crash({running.back()});
   }
   cluster_.network.heal();
+  servers_.end();
   meddler_.stop();
   for (auto host : cluster_.running()) {
     cluster_[host].process->slow_down({});
     cluster_[host].process->resume();
+    cluster_.set_health(host, true);
   }
 }
 
@@ -85,12 +89,13 @@ void mischief::rage_on_minority(duration span) {
   contained_ = true;
   victims_ = some_of(cluster_.running(), (next_host_ - 1) / 2);
   cluster_.note("faults may touch", victims_);
+  servers_.begin(true);
   cluster_.protect(without(cluster_.running(), victims_));
   repeat({&mischief::crash, &mischief::restart, &mischief::pause, &mischief::slow_down,
           &mischief::isolate, &mischief::lose_packets, &mischief::garble_links,
           &mischief::refuse_ports, &mischief::blackhole, &mischief::join, &mischief::leave,
           &mischief::change_tags, &mischief::block_channel, &mischief::suspend_all,
-          &mischief::start_stranger},
+          &mischief::start_stranger, &mischief::change_health},
          span, 3s);
 }
 
@@ -113,12 +118,14 @@ void mischief::rage_on_overlap(duration span) {
 }
 
 void mischief::rage_on_all(duration span) {
+  servers_.begin(false);
   victims_ = all_;
   repeat({&mischief::crash, &mischief::restart, &mischief::pause, &mischief::slow_down,
           &mischief::isolate, &mischief::lose_packets, &mischief::garble_links,
           &mischief::refuse_ports, &mischief::blackhole, &mischief::split, &mischief::join,
           &mischief::leave, &mischief::change_tags, &mischief::meddle, &mischief::reform,
-          &mischief::spoil_disk, &mischief::block_channel, &mischief::suspend_all},
+          &mischief::spoil_disk, &mischief::block_channel, &mischief::suspend_all,
+          &mischief::change_health},
          span, 3s);
 }
 
@@ -130,6 +137,7 @@ void mischief::rage_on_founding(duration span) {
   cluster_.note(by_name_ ? "restart all, to found by name with" : "restart all, to found with",
                 hosts(0, founders_));
   cluster_.crash(cluster_.running());
+  servers_.begin(false);
   for (auto host : hosts(0, next_host_))
     cluster_.time.after(random_.within(span / 2), [this, host] {
       if (!cluster_[host].is_running())
@@ -145,6 +153,7 @@ void mischief::rage_on_founding(duration span) {
 void mischief::rage_on_consensus(duration span) {
   victims_ = all_;
   cluster_.note("faults aim at consensus");
+  servers_.begin(false);
   // With one source of changes, many members propose the same, each a little behind it.
   auto source = random_.chance(0.4) ? std::optional{random_.below(next_host_)} : std::nullopt;
   for (auto end = cluster_.time.now() + span; cluster_.time.now() < end;) {
@@ -231,10 +240,10 @@ void mischief::slow_down() {
 
 void mischief::isolate() {
   auto group = some_victims();
-  auto others = random_.chance(0.5) ? all_ : without(all_, group);
+  auto others = random_.chance(0.5) ? world_ : without(world_, group);
   auto way = random_.below(3);
   cluster_.note(std::string{std::array{"mute", "deafen", "cut off"}[way]}
-                    + (others == all_ ? " each of" : " together"),
+                    + (others == world_ ? " each of" : " together"),
                 group);
   impair({.applies =
               [way, out = links(group, others), in = links(others, group)](auto from, auto to) {
@@ -244,17 +253,17 @@ void mischief::isolate() {
 }
 
 void mischief::lose_packets() {
-  auto group = !contained_ && random_.chance(0.3) ? all_ : some_victims();
+  auto group = !contained_ && random_.chance(0.3) ? world_ : some_victims();
   auto percent = random_.between(5, 95);
   auto outgoing = random_.chance(0.5);
   cluster_.note("lose " + std::to_string(percent) + (outgoing ? "% from" : "% to"), group);
-  impair({.applies = outgoing ? links(group, all_) : links(all_, group),
+  impair({.applies = outgoing ? links(group, world_) : links(world_, group),
           .loss = static_cast<double>(percent) / 100});
 }
 
 void mischief::garble_links() {
-  auto group = !contained_ && random_.chance(0.3) ? all_ : some_victims();
-  link_fault fault{.applies = random_.chance(0.5) ? links(group, all_) : links(all_, group),
+  auto group = !contained_ && random_.chance(0.3) ? world_ : some_victims();
+  link_fault fault{.applies = random_.chance(0.5) ? links(group, world_) : links(world_, group),
                    .duplication = static_cast<double>(random_.below(50)) / 100,
                    .delay = random_.within(random_.chance(0.5) ? 100ms : 1500ms),
                    .jitter = random_.within(random_.chance(0.5) ? 100ms : 3000ms)};
@@ -267,7 +276,7 @@ void mischief::garble_links() {
 void mischief::refuse_ports() {
   auto group = some_victims();
   cluster_.note("refuse the ports of", group);
-  impair({.applies = links(contained_ || random_.chance(0.5) ? all_ : some_victims(), group),
+  impair({.applies = links(contained_ || random_.chance(0.5) ? world_ : some_victims(), group),
           .refuse = true});
 }
 
@@ -285,7 +294,7 @@ void mischief::blackhole() {
 
 void mischief::split() {
   auto one = some_victims();
-  auto other = some_of(without(all_, one), all_.size());
+  auto other = some_of(without(world_, one), world_.size());
   auto both_ways = random_.chance(0.5);
   cluster_.note("drop from", one);
   cluster_.note(both_ways ? "  to and from" : "  to", other);
@@ -320,6 +329,14 @@ void mischief::change_tags() {
   }
 }
 
+void mischief::change_health() {
+  auto group = some_victims();
+  auto well = random_.chance(0.3);
+  cluster_.note(well ? "recover" : "fall sick", group);
+  for (auto host : group)
+    cluster_.set_health(host, well);
+}
+
 /// A hasty operator, who does not know whether the others are dead.
 void mischief::reform() {
   auto group = some_victims();
@@ -332,14 +349,14 @@ void mischief::block_channel() {
   auto group = some_victims();
   auto udp = random_.chance(0.5);
   cluster_.note(udp ? "block UDP to" : "block TCP to", group);
-  impair({.applies = links(all_, group),
+  impair({.applies = links(world_, group),
           .loss = 1,
           .only = udp ? detail::wire::channel::datagram : detail::wire::channel::stream});
 }
 
 void mischief::suspend_all() {
   cluster_.note("suspend all");
-  auto all = cluster_.running();
+  auto all = cluster_.with_servers(cluster_.running());
   for (auto host : all)
     cluster_[host].process->pause();
   cluster_.time.run_for(some_time());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "apps/sim/meddler.hpp"
+#include "apps/sim/server_mischief.hpp"
 #include "apps/sim/simulated_cluster.hpp"
 
 namespace rapid::sim {
@@ -50,6 +51,7 @@ private:
   void join();
   void leave();
   void change_tags();
+  void change_health();
   void meddle();
   void reform();
   void spoil_disk();
@@ -60,7 +62,9 @@ private:
   simulated_cluster& cluster_;
   detail::random_source& random_;
   meddler meddler_;
+  server_mischief servers_;
   host_list all_;
+  host_list world_; // With the servers.
   host_list victims_;
   std::size_t next_host_;
   /// If above 0, the seeds are that many hosts from 0 on, by name or by address.

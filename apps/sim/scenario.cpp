@@ -31,12 +31,26 @@ void blackhole(const stage& on) {
   std::optional<std::size_t> subject;
   auto observer = on.faulty.front();
   on.cluster.network.set_tap([&](const address& from, const address& to, const std::string&) {
-    subject = host_of(from) == observer ? host_of(to) : subject;
+    subject =
+        host_of(from) == observer && !on.cluster[host_of(to)].is_server ? host_of(to) : subject;
     return true;
   });
   on.cluster.time.run_until([&] { return subject.has_value(); }, 5s);
   on.cluster.network.set_tap(nullptr);
   on.cluster.split({observer}, {subject.value()});
+}
+
+/// Every member is in one of as many zones as there are racks of `size`.
+std::string rack_of(std::size_t host, std::size_t nodes, std::size_t size) {
+  return std::to_string(host % (nodes / size));
+}
+
+/// The faulty rack's switch loses its way to one other rack.
+void fail_switch(const stage& on) {
+  auto neighbours = on.faulty;
+  for (auto& host : neighbours)
+    --host;
+  on.cluster.split(on.faulty, neighbours);
 }
 
 struct fault_kind {
@@ -62,6 +76,7 @@ const std::vector<fault_kind>& fault_kinds() {
        },
        20s},
       {"blackhole", blackhole, 60s, false},
+      {"rack", fail_switch, 60s, false},
       {"partition",
        [](const stage& on) { on.cluster.split(on.faulty, without(on.all, on.faulty)); }, 20s},
   };
@@ -75,17 +90,62 @@ void check_numbers(const scenario& plan) {
     throw std::invalid_argument("bootstrap has no faulty members; leave --faulty out");
   if (plan.name == "blackhole" && (plan.nodes < 3 || plan.faulty != 1))
     throw std::invalid_argument("blackhole cuts one link, among at least 3 nodes");
-  if (plan.name != "bootstrap" && plan.nodes < 2)
+  if (plan.name == "rack" && (plan.faulty < 1 || 3 * plan.faulty > plan.nodes))
+    throw std::invalid_argument("--faulty is the size of a rack, and there must be at least 3");
+  if (plan.name == "bootstrap")
+    return;
+  if (plan.ensemble == 0 && plan.nodes < 2)
     throw std::invalid_argument("a fault takes at least 2 nodes");
-  if (plan.name != "bootstrap" && (plan.faulty < 1 || 2 * plan.faulty > plan.nodes))
+  if (plan.faulty < 1 || plan.faulty > (plan.ensemble > 0 ? plan.nodes : plan.nodes / 2))
     throw std::invalid_argument("--faulty must be between 1 and half of --nodes, or no quorum is "
-                                "left");
+                                "left; with --ensemble, up to all");
+}
+
+double in_seconds(duration span) {
+  return std::chrono::duration<double>{span}.count();
+}
+
+/// Long enough for several polls of an ensemble, and short where that would take minutes.
+void measure_idle(simulated_cluster& cluster, const host_list& healthy, scenario_result& result) {
+  const traffic_meter members{cluster, healthy};
+  const traffic_meter servers{cluster, cluster.ensemble};
+  cluster.time.run_for(cluster.ensemble.empty() ? 2s : 30s);
+  result.idle_bytes = members.read().mean_a_second;
+  result.server_idle_bytes = servers.read().mean_a_second;
+}
+
+void launch(simulated_cluster& cluster, const scenario& plan) {
+  if (plan.ensemble > 0) {
+    cluster.convene(plan.ensemble);
+    cluster.converge({});
+  }
+  for (auto host : hosts(0, plan.nodes)) {
+    if (plan.name == "rack")
+      cluster.defaults.tags = {{"zone", rack_of(host, plan.nodes, plan.faulty)}};
+    cluster.start(host, host == 0 ? host_list{} : host_list{0});
+    if (host == 0)
+      cluster.time.settle();
+  }
+}
+
+host_list choose_faulty(simulated_cluster& cluster, const scenario& plan) {
+  // Of an even split, the side with the oldest goes on.
+  auto faulty = hosts(2 * plan.faulty == plan.nodes ? 1 : 0, plan.nodes);
+  if (plan.name == "rack") {
+    std::erase_if(faulty, [&](auto host) { return rack_of(host, plan.nodes, plan.faulty) != "1"; });
+    return faulty;
+  }
+  cluster.time.random().shuffle(faulty);
+  faulty.resize(plan.faulty);
+  return faulty;
 }
 
 /// Runs on from a fault or a start, and measures until `healthy` have their final view.
 scenario_result measure(simulated_cluster& cluster, const host_list& healthy, duration aftermath) {
   auto start = cluster.time.now();
-  auto epoch = std::max<std::uint64_t>(1, cluster[healthy.front()].view.epoch());
+  const auto& witness = cluster[cluster.with_servers(healthy).front()];
+  auto epoch = std::max<std::uint64_t>(1, witness.view.epoch());
+  const traffic_meter meter{cluster, healthy};
   auto bytes = cluster.total(counter::bytes_sent);
   scenario_result result;
   auto unharmed = cluster.converged(healthy);
@@ -99,12 +159,17 @@ scenario_result measure(simulated_cluster& cluster, const host_list& healthy, du
   if (!result.converged)
     cluster.check.report("liveness", "the healthy members are not in one view of themselves");
   auto last = start;
-  for (auto host : healthy)
+  for (auto host : healthy.empty() ? cluster.ensemble : healthy)
     last = std::max(last, cluster[host].view_at);
   result.agreed = cluster.check.holds("agreement");
-  result.views = cluster[healthy.front()].view.epoch() - epoch;
+  result.views = witness.view.epoch() - epoch;
   result.wrongly_removed = cluster.check.wrongly_removed();
-  result.seconds = std::chrono::duration<double>{last - start}.count();
+  result.seconds = in_seconds(last - start);
+  for (const auto& [size, seen] : cluster.sizes_seen)
+    result.sizes[size] = {in_seconds(seen.first - start), in_seconds(seen.second - start)};
+  result.traffic = meter.read();
+  result.window_seconds = in_seconds(cluster.time.now() - start);
+  measure_idle(cluster, healthy, result);
   result.bytes_per_node = (bytes_at_end - bytes) / cluster.runs().size();
   result.trace_hash = cluster.network.trace_hash();
   result.violations = cluster.check.violations();
@@ -123,6 +188,8 @@ std::vector<std::string> scenario_names() {
 std::size_t default_faulty(const std::string& name, std::size_t nodes) {
   if (name == "bootstrap")
     return 0;
+  if (name == "rack")
+    return std::max<std::size_t>(nodes / 5, 1);
   return name == "blackhole" ? 1 : std::clamp<std::size_t>(nodes / 10, 1, 10);
 }
 
@@ -138,7 +205,9 @@ scenario_result run_scenario(const scenario& plan) {
   cluster.verbose = plan.verbose;
   cluster.defaults.rejoin = false; // As in the paper, whose faulty members stay out.
   auto all = hosts(0, plan.nodes);
-  cluster.launch(plan.nodes);
+  cluster.defaults.marks.topology =
+      plan.zones ? detail::topology_kind::zones : detail::topology_kind::rings;
+  launch(cluster, plan);
   cluster.protect(all);
   if (kind == fault_kinds().end())
     return measure(cluster, all, 3s);
@@ -146,13 +215,11 @@ scenario_result run_scenario(const scenario& plan) {
     return measure(cluster, all, 0s);
   cluster.time.run_for(2s + cluster.time.random().within(1s));
 
-  // Of an even split, the side with the oldest goes on.
-  auto faulty = hosts(2 * plan.faulty == plan.nodes ? 1 : 0, plan.nodes);
-  cluster.time.random().shuffle(faulty);
-  faulty.resize(plan.faulty);
-  if (kind->removes)
+  auto faulty = choose_faulty(cluster, plan);
+  if (kind->removes || plan.name == "rack")
     cluster.protect(faulty, false);
-  kind->start({cluster, all, faulty});
+  cluster.sizes_seen.clear();
+  kind->start({cluster, cluster.with_servers(all), faulty});
   return measure(cluster, kind->removes ? without(all, faulty) : all, kind->aftermath);
 }
 

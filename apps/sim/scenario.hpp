@@ -1,6 +1,6 @@
 #pragma once
 
-#include "apps/sim/checker.hpp"
+#include "apps/sim/traffic_meter.hpp"
 
 #include <cstdint>
 #include <string>
@@ -15,6 +15,9 @@ struct scenario {
   std::size_t faulty = 0;
   std::uint64_t seed = 1;
   bool verbose = false;
+  /// How many servers decide, or 0 for the members themselves.
+  std::size_t ensemble = 0;
+  bool zones = false;
 };
 
 struct scenario_result {
@@ -30,6 +33,14 @@ struct scenario_result {
   std::uint64_t bytes_per_node = 0;
   std::uint64_t trace_hash = 0;
   std::vector<checker::violation> violations{};
+  /// Each size that members saw meanwhile, with the seconds until the first and the last did.
+  std::map<std::size_t, std::pair<double, double>> sizes{};
+  /// Of the healthy members, until the run ends.
+  sim::traffic traffic{};
+  double window_seconds = 0;
+  /// What a member and a server send in a second when all is over.
+  double idle_bytes = 0;
+  double server_idle_bytes = 0;
 };
 
 std::vector<std::string> scenario_names();

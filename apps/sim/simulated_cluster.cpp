@@ -52,6 +52,13 @@ void ask(caf::actor_system& system, const node& run, const Request& request,
   });
 }
 
+std::vector<detail::host_and_port> names_of(const host_list& group) {
+  std::vector<detail::host_and_port> names;
+  for (auto host : group)
+    names.push_back({address_of(host).host()});
+  return names;
+}
+
 bool has(const std::vector<bool>& bits, std::size_t host) {
   return host < bits.size() && bits[host];
 }
@@ -87,7 +94,8 @@ std::function<bool(const address&, const address&)> links(const host_list& from,
 }
 
 simulated_cluster::~simulated_cluster() {
-  crash(running());
+  for (const auto& [host, run] : latest_)
+    crash({host});
   time.clear();
 }
 
@@ -100,25 +108,51 @@ node& simulated_cluster::start(std::size_t host, const host_list& seeds) {
 
 node& simulated_cluster::start_with(std::size_t host, detail::settings options, double clock_rate) {
   options.self = address_of(host);
+  if (!ensemble.empty() && !options.is_server()) {
+    options.seeds = names_of(ensemble);
+    options.reform_after = {};
+  }
   auto& run = runs_.emplace_back(
-      node{host, check.add_process(options.self),
+      node{host, check.add_process(options.self, options.is_server()),
            std::make_shared<detail::simulated_process>(time, network, options.self, clock_rate),
            std::make_shared<detail::counters>()});
   latest_[host] = &run;
+  run.is_server = options.is_server();
+  if (disks.contains(host))
+    run.disk = std::make_shared<mortal_disk>(disks[host], run.process);
   std::shared_ptr<spdlog::logger> logger;
   if (verbose) {
     logger = std::make_shared<spdlog::logger>(options.self.host(),
                                               std::make_shared<timeline_sink>(time));
     logger->set_level(spdlog::level::debug);
   }
-  auto shared =
-      std::make_shared<detail::context>(std::move(options), run.process, run.count, logger,
-                                        run.process, disks.contains(host) ? disks[host] : nullptr);
+  auto shared = std::make_shared<detail::context>(std::move(options), run.process, run.count,
+                                                  logger, run.process, run.disk);
   run.member = detail::start_membership(
       time.system(), shared,
       share_configurations ? pool_ : std::make_shared<detail::configuration_pool>());
   listen_to(run);
   return run;
+}
+
+void simulated_cluster::convene(std::size_t servers) {
+  constexpr std::size_t first_host = 30000;
+  ensemble = hosts(first_host, first_host + servers);
+  defaults.marks.centralized = true;
+  for (auto host : ensemble)
+    start_server(host);
+}
+
+node& simulated_cluster::start_server(std::size_t host) {
+  disks.try_emplace(host, std::make_shared<detail::simulated_disk>());
+  auto options = defaults;
+  options.peers = names_of(ensemble);
+  return start_with(host, std::move(options));
+}
+
+host_list simulated_cluster::with_servers(host_list group) const {
+  group.insert(group.end(), ensemble.begin(), ensemble.end());
+  return group;
 }
 
 void simulated_cluster::listen_to(node& run) {
@@ -131,6 +165,9 @@ void simulated_cluster::listen_to(node& run) {
           run.last_removed = change.removed;
           run.view_at = time.now();
           ++run.views;
+          if (!run.is_server)
+            sizes_seen.try_emplace(change.view.size(), time.now(), time.now())
+                .first->second.second = time.now();
         },
         [this, &run](const status& latest) {
           check.observe(run.serial, latest);
@@ -164,6 +201,12 @@ void simulated_cluster::set_tags(std::size_t host, tag_map tags) {
   run.process->call([actor = run.member->actor(), tags = std::move(tags)] {
     caf::anon_send(actor, rapid::set_tags{tags});
   });
+}
+
+void simulated_cluster::set_health(std::size_t host, bool well) {
+  auto& run = (*this)[host];
+  run.process->call(
+      [actor = run.member->actor(), well] { caf::anon_send(actor, rapid::set_health{well}); });
 }
 
 void simulated_cluster::reform(std::size_t host,
@@ -200,6 +243,10 @@ void simulated_cluster::note(const std::string& what, const host_list& group) co
 }
 
 bool simulated_cluster::converged(const host_list& group) const {
+  if (group.empty())
+    return std::ranges::all_of(ensemble, [&](auto host) {
+      return (*this)[host].views > 0 && (*this)[host].view.size() == 0;
+    });
   const auto& common = (*this)[group.front()].view;
   return common.size() == group.size() && std::ranges::all_of(group, [&](auto host) {
            const auto& run = (*this)[host];
@@ -215,7 +262,7 @@ bool simulated_cluster::converge(const host_list& group, duration limit) {
 host_list simulated_cluster::running() const {
   host_list result;
   for (const auto& [host, run] : latest_)
-    if (run->is_running())
+    if (run->is_running() && !run->is_server)
       result.push_back(host);
   return result;
 }

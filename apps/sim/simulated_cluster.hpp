@@ -8,6 +8,7 @@
 #include "actors/simulation/simulated_disk.hpp"
 #include "actors/simulation/simulated_process.hpp"
 #include "apps/sim/checker.hpp"
+#include "apps/sim/mortal_disk.hpp"
 #include "rapid/membership.hpp"
 #include "topology/configuration_pool.hpp"
 
@@ -46,6 +47,9 @@ struct node {
   std::size_t views = 0;
   instant view_at{};
   bool leaving = false;
+  bool is_server = false;
+  /// Null if its host has none.
+  std::shared_ptr<mortal_disk> disk{};
 
   bool is_running() const { return process->is_running(); }
 };
@@ -61,10 +65,19 @@ public:
   node& start(std::size_t host, const host_list& seeds);
   node& start_with(std::size_t host, detail::settings options, double clock_rate = 1);
 
+  /// Starts an ensemble, on hosts of its own. Members that start from now on use it, whatever their
+  /// seeds.
+  void convene(std::size_t servers);
+
+  node& start_server(std::size_t host);
+
+  host_list with_servers(host_list group) const;
+
   /// The process dies, and its host refuses packets.
   void crash(const host_list& group);
   void leave(const host_list& group);
   void set_tags(std::size_t host, tag_map tags);
+  void set_health(std::size_t host, bool well);
 
   /// Asks as an application would. `answer` gets the error, which is false if there is none.
   void reform(std::size_t host, const std::function<void(const caf::error&)>& answer = {});
@@ -83,7 +96,8 @@ public:
   /// With `verbose`, writes a line among the members' logs.
   void note(const std::string& what, const host_list& group = {}) const;
 
-  /// Whether all of `group` are members of one view that has them and nobody else.
+  /// Whether all of `group` are members of one view that has them and nobody else. For nobody,
+  /// whether the servers have an empty view.
   bool converged(const host_list& group) const;
   bool converge(const host_list& group, duration limit = std::chrono::seconds{60});
 
@@ -104,6 +118,10 @@ public:
 
   /// What `start` starts from.
   detail::settings defaults;
+  host_list ensemble;
+
+  /// For each size that a member has seen, when one first and last did.
+  std::map<std::size_t, std::pair<instant, instant>> sizes_seen;
 
   /// The hosts that have a state folder.
   std::map<std::size_t, std::shared_ptr<detail::simulated_disk>> disks;

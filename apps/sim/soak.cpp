@@ -19,7 +19,7 @@ std::size_t choose_size(detail::random_source& random) {
   return lot < 199 ? random.between(20, 60) : random.between(61, 200);
 }
 
-void run(simulated_cluster& cluster) {
+void run(simulated_cluster& cluster, std::size_t servers) {
   auto& random = cluster.time.random();
   auto size = choose_size(random);
   cluster.share_configurations = size >= 20;
@@ -33,6 +33,13 @@ void run(simulated_cluster& cluster) {
     cluster.network.add(
         {.applies = [](const auto&...) { return true; }, .delay = 100ms, .jitter = 100ms});
   }
+  if (random.chance(0.1))
+    cluster.defaults.marks.topology = detail::topology_kind::zones;
+  if (random.chance(0.1))
+    cluster.defaults.detector = phi_policy();
+  cluster.defaults.indirect_probes = random.chance(0.1) ? 3 : 0;
+  if (auto lot = random.below(10); servers > 0 || lot < 2)
+    cluster.convene(servers > 0 ? servers : 3 + 2 * lot);
   mischief trouble{cluster, size};
   if (!cluster.converge(hosts(0, size)))
     return cluster.check.report("liveness", "the cluster did not form");
@@ -43,25 +50,30 @@ void run(simulated_cluster& cluster) {
 
 } // namespace
 
-soak_result soak(std::uint64_t seed, bool verbose) {
+soak_result soak(std::uint64_t seed, bool verbose, std::size_t servers) {
   simulated_cluster cluster{seed};
   cluster.verbose = verbose;
-  run(cluster);
+  run(cluster, servers);
   if (cluster.total(counter::actors_died) > 0)
     cluster.check.report("liveness", "an actor of the protocol died");
   if (cluster.total(counter::dropped_malformed) + cluster.total(counter::dropped_senseless) > 0)
     cluster.check.report("validity", "a member sent a packet that made no sense to another");
-  return {cluster.check.violations(),
-          {{"fallback", cluster.total(counter::fallback_decisions)},
-           {"reinforcement", cluster.total(counter::reinforcements)},
-           {"deadline", cluster.total(counter::deadline_promotions)},
-           {"snapshot", cluster.total(counter::snapshot_catch_ups)},
-           {"withdrawal", cluster.total(counter::alerts_withdrawn)},
-           {"eviction", cluster.total(counter::evictions)},
-           {"reform", cluster.total(counter::reforms)},
-           {"dissolution", cluster.total(counter::dissolutions)},
-           {"going_over", cluster.total(counter::moves)}},
-          cluster.network.trace_hash()};
+  soak_result result{cluster.check.violations(),
+                     {{"fallback", cluster.total(counter::fallback_decisions)},
+                      {"reinforcement", cluster.total(counter::reinforcements)},
+                      {"deadline", cluster.total(counter::deadline_promotions)},
+                      {"snapshot", cluster.total(counter::snapshot_catch_ups)},
+                      {"withdrawal", cluster.total(counter::alerts_withdrawn)},
+                      {"eviction", cluster.total(counter::evictions)},
+                      {"indirect_probe", cluster.total(counter::indirect_probes)},
+                      {"storage_error", cluster.total(counter::storage_errors)},
+                      {"seating", cluster.total(counter::seatings)}},
+                     cluster.network.trace_hash()};
+  if (servers == 0)
+    result.rare_paths.insert({{"reform", cluster.total(counter::reforms)},
+                              {"dissolution", cluster.total(counter::dissolutions)},
+                              {"going_over", cluster.total(counter::moves)}});
+  return result;
 }
 
 } // namespace rapid::sim

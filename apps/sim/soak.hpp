@@ -16,7 +16,8 @@ struct soak_result {
   std::uint64_t trace_hash = 0;
 };
 
-/// Lets the seed choose a cluster and its faults, stops the faults, and demands progress.
-soak_result soak(std::uint64_t seed, bool verbose = false);
+/// Lets the seed choose a cluster and its faults, stops the faults, and demands progress. With no
+/// number of `servers`, the seed also chooses whether there is an ensemble.
+soak_result soak(std::uint64_t seed, bool verbose = false, std::size_t servers = 0);
 
 } // namespace rapid::sim

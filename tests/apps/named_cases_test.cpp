@@ -48,6 +48,23 @@ BOOST_AUTO_TEST_CASE(exactly_the_faulty_go_from_the_smallest_clusters) {
   run_the_papers_faults(5, 2, 50);
 }
 
+BOOST_AUTO_TEST_CASE(exactly_the_faulty_go_with_an_ensemble_too) {
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    expect_only_the_faulty_to_go({"silence", 100, 10, seed, false, 3}, 1);
+    expect_only_the_faulty_to_go({"flip-flop", 100, 10, seed, false, 3}, 1);
+    expect_only_the_faulty_to_go({"loss", 100, 10, seed, false, 3}, 2);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(one_racks_switch_evicts_members_elsewhere_on_the_rings_but_not_by_zones) {
+  BOOST_TEST(run_scenario({.name = "rack", .nodes = 100, .faulty = 20}).wrongly_removed > 0U);
+  for (std::uint64_t seed = 1; seed <= 3; ++seed)
+    BOOST_TEST(
+        run_scenario({.name = "rack", .nodes = 100, .faulty = 20, .seed = seed, .zones = true})
+            .views
+        == 0U);
+}
+
 BOOST_AUTO_TEST_CASE(nearly_half_go_silent_and_are_out_within_three_changes) {
   for (std::uint64_t seed = 1; seed <= 5; ++seed)
     expect_only_the_faulty_to_go({"silence", 100, 49, seed}, 3);

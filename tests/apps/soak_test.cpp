@@ -20,7 +20,11 @@ BOOST_AUTO_TEST_CASE(the_same_seed_gives_the_same_trace_and_another_seed_another
 
 BOOST_AUTO_TEST_CASE(every_scenario_replays_exactly) {
   for (const auto& name : scenario_names()) {
-    const scenario plan{name, 20, default_faulty(name, 20), 7};
+    const scenario plan{.name = name,
+                        .nodes = 20,
+                        .faulty = default_faulty(name, 20),
+                        .seed = 7,
+                        .zones = name == "rack"};
     auto result = run_scenario(plan);
     BOOST_TEST(result.converged, name);
     BOOST_TEST(run_scenario(plan).trace_hash == result.trace_hash, name);

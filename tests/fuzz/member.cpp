@@ -14,6 +14,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   FuzzedDataProvider input{data, size};
   sim::simulated_cluster cluster{1};
   auto members = input.ConsumeIntegralInRange<std::size_t>(1, 4);
+  if (input.ConsumeBool())
+    cluster.convene(3);
   cluster.launch(members);
   RAPID_INVARIANT(cluster.converge(sim::hosts(0, members)));
   cluster.start(members, {members + 1}); // A joiner whose seed is the fuzzer.
@@ -22,7 +24,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     test::nonsense make{input, cluster};
     auto head = make.header();
     auto bytes = std::make_shared<const std::string>(wire::encode(head, make.body(head)));
-    auto to = sim::address_of(input.ConsumeIntegralInRange<std::size_t>(0, members));
+    auto to = make.where();
     cluster.network.carry(head.from, to, bytes,
                           input.ConsumeBool() ? wire::channel::stream : wire::channel::datagram);
     cluster.time.run_for(input.PickValueInArray({1ms, 1ms, 30ms, 300ms}));

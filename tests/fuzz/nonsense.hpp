@@ -24,7 +24,8 @@ public:
   }
 
   wire::body body(const wire::header& head) {
-    switch (below(std::variant_size_v<wire::body>)) {
+    auto kind = below(std::variant_size_v<wire::body>);
+    switch (kind) {
       case 0:
         return probe();
       case 1:
@@ -62,6 +63,18 @@ public:
         return accepted{some_ballot(), number()};
       case 14:
         return outbid{some_ballot()};
+      default:
+        return rarer_body(kind);
+    }
+  }
+
+  address where() {
+    return sim::address_of(input_.PickValueInArray({0, 1, 2, 3, 4, 5, 6, 30000, 30001}));
+  }
+
+private:
+  wire::body rarer_body(std::uint32_t kind) {
+    switch (kind) {
       case 15:
         return wire::versions{number(), number()};
       case 16:
@@ -71,12 +84,20 @@ public:
                                  lineage_standing{{7, 7}, number(), true, some_marks()}};
       case 18:
         return wire::key_order{number(), number(), static_cast<wire::key_action>(below(7)), {}};
+      case 19:
+        return wire::suspects{several(&nonsense::id), several(&nonsense::id), input_.ConsumeBool()};
+      case 20:
+        return wire::relay{static_cast<wire::relay_leg>(below(4)), id(), id(), number()};
+      case 21:
+        return wire::server_query{"default", some_marks(), number(), id(),
+                                  several(&nonsense::where)};
+      case 22:
+        return wire::server_answer{number(), id(), some_marks(), number()};
       default:
         return wire::key_report{number(), number(), static_cast<wire::key_problem>(below(4)), {1}};
     }
   }
 
-private:
   std::uint32_t below(std::size_t bound) {
     return input_.ConsumeIntegralInRange<std::uint32_t>(0, static_cast<std::uint32_t>(bound - 1));
   }
@@ -93,8 +114,6 @@ private:
     return list;
   }
 
-  address where() { return sim::address_of(below(7)); }
-
   member_id id() {
     auto which = below(cluster_.runs().size() + 2);
     return which < cluster_.runs().size() ? cluster_.runs()[which].status.id : member_id{1, which};
@@ -102,19 +121,20 @@ private:
 
   tag_map tags() { return input_.ConsumeBool() ? tag_map{{"k", "v"}} : tag_map{}; }
   member who() { return {id(), where(), "", tags()}; }
-  marks some_marks() { return below(4) == 3 ? marks{1, 1, 1} : marks{}; }
+  marks some_marks() { return below(4) == 3 ? marks{1, 1, 1} : cluster_.defaults.marks; }
   ballot some_ballot() { return {number(), number()}; }
   removal gone() { return {id(), static_cast<removal_reason>(below(2))}; }
   decision some_decision() { return {view_.id(), step()}; }
 
   wire::probe probe() {
-    return {wire::abbreviate(id()), number(), wire::probe_purpose{below(5)}, {number(), number()}};
+    return {wire::abbreviate(id()), number(), wire::probe_purpose{below(7)}, {number(), number()}};
   }
 
   alert some_alert() {
     auto joiner = input_.ConsumeBool() ? std::optional{who()} : std::nullopt;
-    return {number(), joiner,       several(&nonsense::number), input_.ConsumeBool(), number(),
-            tags(),   some_motion()};
+    return {
+        number(),      joiner,  several(&nonsense::number), input_.ConsumeBool(), number(), tags(),
+        some_motion(), number()};
   }
 
   vote_bitmap bitmap() {
@@ -125,7 +145,8 @@ private:
     auto joins = several(&nonsense::who);
     auto removals = several(&nonsense::gone);
     auto updates = several(&nonsense::who);
-    return make_change(joins, removals, updates, some_motion());
+    auto seated = below(4) == 3 ? std::optional{seating{number(), who()}} : std::nullopt;
+    return make_change(joins, removals, updates, {some_motion(), seated, input_.ConsumeBool()});
   }
 
   std::optional<motion> some_motion() {

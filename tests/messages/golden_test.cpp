@@ -45,7 +45,7 @@ BOOST_AUTO_TEST_CASE(ids_and_rings_are_derived_as_released) {
   for (std::uint8_t i = 2; i < 14; ++i)
     joins.emplace_back(member_id{i, i}, fixed_address(i), "n", tag_map{{"k", "v"}});
   auto config = configuration::found({1, 2}, {{1, 1}, fixed_address(1)}, {})
-                    ->apply(*make_change(joins, {}, {}, motion{}));
+                    ->apply(*make_change(joins, {}, {}, {motion{}}));
   auto observers = config->observers({1, 1});
   golden("config_id", to_string(config->id()));
   golden("observers", {observers.begin(), observers.end()});
@@ -72,6 +72,27 @@ BOOST_AUTO_TEST_CASE(stored_files_are_written_and_read_as_released) {
   BOOST_CHECK(std::get<stored::keys>(stored::decode_keys(keys)).configured == configured);
   BOOST_CHECK(std::get<stored::peers>(stored::decode_peers(peers)).addresses.at(0)
               == fixed_address(1));
+}
+
+BOOST_AUTO_TEST_CASE(an_ensemble_its_zones_and_its_ledger_are_as_released) {
+  std::vector<member> all;
+  for (std::uint8_t i = 1; i < 20; ++i)
+    all.emplace_back(member_id{i, i}, fixed_address(i), "",
+                     tag_map{{"zone", std::to_string(i % 5)}});
+  auto config = configuration::convene({all.begin(), all.begin() + 3},
+                                       {.topology = topology_kind::zones, .centralized = true})
+                    ->apply(*make_change({all.begin() + 3, all.end()}))
+                    ->apply(*make_change({}, {{all[3].id()}}, {}, {.ailing = true}));
+  auto observers = config->observers(all[4].id());
+  golden("zone_observers", {observers.begin(), observers.end()});
+  auto vote = make_change({all[3]});
+  auto file =
+      golden("ledger_v1",
+             stored::encode(stored::ledger{"default", all[1], config, {vote, {2, 1}, {3, 2}}}));
+  auto read = std::get<stored::ledger>(stored::decode_ledger(file));
+  BOOST_CHECK(read.server.id() == all[1].id() && read.config->data() == config->data());
+  BOOST_CHECK(read.votes.vote->digest() == vote->digest());
+  BOOST_CHECK((read.votes.voted_in == ballot{2, 1} && read.votes.promised == ballot{3, 2}));
 }
 
 BOOST_AUTO_TEST_CASE(any_damage_to_a_stored_file_shows) {

@@ -23,7 +23,7 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
   const member rich{{3, 4}, v6, "b", {{"k", "v"}}};
   auto step =
       make_change({plain}, {{{5, 6}, removal_reason::failed}, {{7, 8}, removal_reason::left}},
-                  {rich}, motion{{{11, 12}, v6}});
+                  {rich}, {motion{{{11, 12}, v6}}});
   const wire::probe probe{11, 12, wire::probe_purpose::roll_call, {13, 14}};
   return {
       {"probe", probe},
@@ -57,6 +57,15 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
        wire::seed_answer{21, v6, {1, 2}, lineage_standing{{7, 8}, 9, true, {}}, true, true, true}},
       {"key_order", wire::key_order{22, 23, wire::key_action::use, {{1, 2, 3}}}},
       {"key_report", wire::key_report{22, 23, wire::key_problem::busy, {24, 25}}},
+      {"suspects", wire::suspects{{{1, 2}}, {{3, 4}}, true}},
+      {"relay", wire::relay{wire::relay_leg::from_helper, {1, 2}, {3, 4}, 5}},
+      {"server_query",
+       wire::server_query{"default", {5, 4, 2, topology_kind::zones, true}, 21, {1, 2}, {v6}}},
+      {"server_answer", wire::server_answer{21, {1, 2}, {}, 22}},
+      {"sick_alert", wire::alerts{{{.subject = 3, .sequences = {1}, .health_version = 5}}}},
+      {"seating",
+       wire::decisions{
+           {{{9, 10}, make_change({}, {}, {}, {.seated = seating{2, plain}, .ailing = true})}}}},
   };
 }
 

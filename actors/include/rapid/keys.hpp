@@ -35,6 +35,13 @@ struct manage_keys {
   std::string key{};
 };
 
+/// Replaces this process's own keys, as a restart with other `options::keys` would. If they are the
+/// ones that it was last given, nothing changes, so a rotation since then stays in force.
+struct set_keys {
+  /// In base64, the primary first.
+  std::vector<std::string> keys;
+};
+
 /// Which keys the members of the view hold.
 struct key_census {
   /// One key.
@@ -57,3 +64,4 @@ struct key_census {
 
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::manage_keys)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::key_census)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_keys)

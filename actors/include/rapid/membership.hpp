@@ -9,6 +9,7 @@
 #include <caf/replies_to.hpp>
 #include <caf/typed_actor.hpp>
 
+#include "rapid/diagnostics.hpp"
 #include "rapid/error.hpp"
 #include "rapid/keys.hpp"
 #include "rapid/options.hpp"
@@ -65,9 +66,17 @@ struct add_tags {
   tag_map tags;
 };
 
+/// Says whether the application is fit to be a member. A sick member is removed as failed, and
+/// stays out until it is well. But none is removed while half or more of the last all-healthy view
+/// would then be gone, since a check that fails so widely is itself in doubt.
+struct set_health {
+  /// False for sick.
+  bool well = true;
+};
+
 /// Asks for the latest view, once a quorum of it has shown, after this request, that it has no
 /// later one. Otherwise the answer is an error. A lease can rest on that. It costs a probe to every
-/// member.
+/// member, or with an ensemble to every server.
 struct confirm_view {};
 
 /// Leaves gracefully. The answer comes when that is done, and then the actor terminates. An exit
@@ -85,7 +94,8 @@ using membership_actor = caf::typed_actor<
     caf::replies_to<get_counters>::with<counter_values>, caf::reacts_to<subscribe>,
     caf::reacts_to<unsubscribe>, caf::reacts_to<set_tags>, caf::reacts_to<leave>,
     caf::reacts_to<reform>, caf::reacts_to<add_tags>, caf::replies_to<confirm_view>::with<view>,
-    caf::replies_to<manage_keys>::with<key_census>>;
+    caf::replies_to<manage_keys>::with<key_census>, caf::reacts_to<set_keys>,
+    caf::reacts_to<set_health>, caf::replies_to<get_diagnostics>::with<diagnostics>>;
 
 /// A running member. Copies refer to the same one. It runs, and keeps its actor system from ending,
 /// until it leaves.
@@ -124,6 +134,11 @@ private:
 /// Opens the port and starts a member, which founds or joins a cluster in the background.
 caf::expected<membership> spawn_membership(caf::actor_system& system, options given = {});
 
+/// Opens the port and starts one server of an ensemble. It needs `ensemble` and `state_dir`. It
+/// publishes every view, empty ones too, but is in none. Its state is `member` while it has a seat
+/// and a quorum, and `leave` stops it without giving the seat up.
+caf::expected<membership> spawn_server(caf::actor_system& system, options given);
+
 } // namespace rapid
 
 // These stay within the process: every member has its own copy of each view.
@@ -139,5 +154,6 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::unsubscribe)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_tags)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::add_tags)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::confirm_view)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_health)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::leave)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::reform)

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "rapid/member.hpp"
+#include "rapid/monitor.hpp"
 
 namespace caf {
 class actor_system_config;
@@ -81,6 +82,30 @@ struct options {
 
   /// `lan` probes every second. `wan` probes every three, for round trips of up to 600 ms.
   std::string profile = "lan";
+
+  /// The servers of a logically centralized cluster. With them, `seeds`, `expect` and
+  /// `reform_after` are not used. For a server, all 3 or 5 of them, itself included.
+  std::vector<std::string> ensemble{};
+
+  /// Who observes whom: `rings`, or `zones` to spread each member's observers by the tag `zone`.
+  /// It must match the cluster's.
+  std::string topology = "rings";
+
+  /// The built-in verdict policy: `window` or `phi`.
+  std::string detector = "window";
+
+  /// How many other members are asked to pass on a probe whose first try got no answer.
+  std::uint32_t indirect_probes = 0;
+
+  /// A verdict policy of the application's own. It runs on a thread of the library, and should not
+  /// block. If it throws or hangs, that is logged, and `detector` stands in for a while.
+  verdict_policy policy{};
+
+  /// Or a whole actor for each edge, on the same terms.
+  monitor_function monitor{};
+
+  /// Whether the application is well at the start. See `set_health`.
+  bool well = true;
 };
 
 /// Adds the `rapid.*` options and the library's error texts. Call it before the configuration is

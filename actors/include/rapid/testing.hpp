@@ -29,7 +29,8 @@ public:
   caf::actor_system& system() noexcept;
 
   /// Starts a member, which joins those that run, or else founds a cluster. Of the options, the
-  /// addresses, the seeds and the state folder are not used. Without a logger, it logs nothing.
+  /// addresses, the seeds, the ensemble and the state folder are not used. Without a logger, it
+  /// logs nothing.
   /// @throws std::invalid_argument if an option is wrong
   membership start(options given = {});
 

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "apps/sim/simulated_cluster.hpp"
+
+namespace rapid::sim {
+
+/// Does to the servers of an ensemble whatever the seed chooses, while the members have troubles of
+/// their own.
+class server_mischief {
+public:
+  explicit server_mischief(simulated_cluster& cluster)
+      : cluster_(cluster), random_(cluster.time.random()) {}
+
+  /// With `contained`, only one minority of the servers is ever cut off. Members that a majority
+  /// cannot reach are as good as dead.
+  void begin(bool contained);
+
+  /// Starts all servers that are down.
+  void end();
+
+private:
+  void strike();
+  void revive();
+  host_list some_servers();
+
+  void crash();
+  void crash_at_a_sync();
+  void lose_folder();
+  void fill_disk();
+  void pause();
+  void cut_off();
+
+  simulated_cluster& cluster_;
+  detail::random_source& random_;
+  host_list exposed_;
+  std::vector<void (server_mischief::*)()> deeds_;
+  duration gap_{};
+  bool raging_ = false;
+};
+
+} // namespace rapid::sim
