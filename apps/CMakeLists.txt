@@ -7,18 +7,7 @@ rapid_warnings(rapid_local_cluster)
 target_include_directories(rapid_local_cluster PUBLIC .)
 target_link_libraries(rapid_local_cluster PRIVATE nlohmann_json::nlohmann_json)
 
-add_executable(rapid_command
-  command/agent.cpp command/demo.cpp command/event_json.cpp command/key_file.cpp
-  command/line_writer.cpp command/main.cpp command/text_file.cpp)
-rapid_warnings(rapid_command)
-set_target_properties(rapid_command PROPERTIES OUTPUT_NAME rapid)
-target_compile_definitions(rapid_command PRIVATE RAPID_VERSION="${PROJECT_VERSION}")
-target_link_libraries(rapid_command PRIVATE
-  rapid::rapid rapid_local_cluster CLI11::CLI11 nlohmann_json::nlohmann_json spdlog::spdlog)
-
-if(RAPID_INSTALL)
-  install(TARGETS rapid_command)
-endif()
+add_subdirectory(command)
 
 foreach(example watch_views join_with_callback custom_monitor)
   add_executable(${example} examples/${example}.cpp)

@@ -67,6 +67,19 @@ void cut_tally::spare_the_sick(cut& result) const {
     result.sick.clear();
 }
 
+/// The sick that go are in the cut as well, so their reports must not bring anybody to L.
+void cut_tally::discount_the_sick(cut& result, member_set failing) const {
+  if (result.sick.empty())
+    return;
+  for (const auto& who : result.sick)
+    failing.insert(*config_->find(who.id()));
+  std::erase_if(result.failing, [&, lost = lost_with_their_observers()](const candidate& each) {
+    const auto& subject = entries_.at(each.who.id());
+    return !lost.contains(subject.latest.subject)
+           && reports_from_outside(subject, failing) < marks_of(subject).l;
+  });
+}
+
 /// One pass in a fixed order, so that everybody with the same alerts gets the same answer. A
 /// subject goes in if L outsiders report it, and all who are in keep L without its own reports.
 std::vector<const cut_tally::entry*> cut_tally::settle_failing(member_set& failing) const {
@@ -136,6 +149,7 @@ cut cut_tally::assess() const {
       result.noise.push_back(id);
   }
   spare_the_sick(result);
+  discount_the_sick(result, failing);
   return result;
 }
 

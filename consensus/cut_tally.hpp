@@ -62,6 +62,7 @@ private:
   member_set lost_with_their_observers() const;
 
   void spare_the_sick(cut& result) const;
+  void discount_the_sick(cut& result, member_set failing) const;
 
   std::vector<const entry*> settle_failing(member_set& failing) const;
   marks marks_of(const entry& subject) const;

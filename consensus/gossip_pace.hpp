@@ -39,6 +39,9 @@ public:
     return true;
   }
 
+  /// After a large round. The pause is still shorter than any settle time.
+  void hold_next_round(instant now) { next_round_ = now + 4 * times_.gossip_round(); }
+
   /// The peer to repair now, if any.
   std::optional<address> take_repair(instant now, random_source& random) {
     if (peers_.empty() || now < repair_at())

@@ -9,9 +9,12 @@
 namespace rapid::detail {
 namespace {
 
-std::uint64_t digest_of_failures(const std::map<member_id, removal_reason>& gone) {
+std::uint64_t digest_of_failures(const std::map<member_id, removal_reason>& gone,
+                                 const std::optional<seating>& seated) {
   hasher hash{"rapid failures"};
-  auto any = false;
+  auto any = seated.has_value();
+  if (seated)
+    hash.add(seated->server);
   for (const auto& [id, reason] : gone) {
     if (reason == removal_reason::failed) {
       hash.add(id);
@@ -36,7 +39,7 @@ proposal compose(const configuration& config, const proposal_parts& parts) {
     gone.emplace(who.id(), removal_reason::failed);
     count_out(who);
   }
-  result.failures = digest_of_failures(gone);
+  result.failures = digest_of_failures(gone, parts.extra.seated);
   for (const auto& who : parts.sick)
     gone.emplace(who.id(), removal_reason::failed);
   if (moved && moved->dissolves())

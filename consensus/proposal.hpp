@@ -10,7 +10,8 @@ struct proposal {
   change_ptr step;
   /// The voters that cannot be counted on: failing or replaced.
   member_set absent;
-  /// A digest of the members removed on their observers' word, or 0 if there are none.
+  /// A digest of the members removed on their observers' word, and of a server's replacement, or 0
+  /// if there is neither. A free coordinator needs a quorum that has the same.
   std::uint64_t failures = 0;
   /// How many of its subjects were promoted by the deadline.
   std::size_t promoted = 0;

@@ -187,10 +187,12 @@ configuration_ptr configuration::apply(const change& step) const {
 
   if (step.moved())
     data.weight = std::max(data.weight, static_cast<std::uint32_t>(data.members.size()));
+  auto leavers = static_cast<std::uint32_t>(
+      std::ranges::count(step.removals(), removal_reason::left, &removal::reason));
   if (step.ailing())
     data.healthy_size = std::max(data_.healthy_size, size());
-  else if (data.members.size() < data_.healthy_size)
-    data.healthy_size = data_.healthy_size;
+  else if (data.members.size() + leavers < data_.healthy_size)
+    data.healthy_size = data_.healthy_size - leavers;
 
   std::vector<member_index> by_address;
   by_address.reserve(data.members.size());

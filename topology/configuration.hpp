@@ -45,7 +45,8 @@ struct roster {
   std::optional<fork_point> origin{};
   /// The ensemble, if the cluster is centralized. A server keeps its place in this list.
   std::vector<member> servers{};
-  /// The size of the last configuration with no sick member, until that size is regained. Else 0.
+  /// The size of the last configuration with no sick member, less those who have left while nobody
+  /// was sick, until that size is regained. Else 0.
   std::uint32_t healthy_size = 0;
 
   bool operator==(const roster&) const = default;

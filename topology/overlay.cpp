@@ -56,8 +56,12 @@ std::vector<address> welcome_targets(const configuration& config, member_index m
   const std::uint64_t elders = config.size() - config.data().newcomers;
   // The elders take turns, so that a stream of single joins does not all fall to the oldest.
   auto place = me < elders ? (me + config.id().low % elders) % elders : me;
+  const auto forks = std::max<std::uint64_t>(config.size() / 4, elders) - elders;
+  auto children = std::vector{elders + place + std::min(place, forks)};
+  if (place < forks)
+    children.push_back(children.front() + 1);
   std::vector<address> targets;
-  for (auto child : {elders + 2 * place, elders + 2 * place + 1})
+  for (auto child : children)
     if (child < config.size() && child != me)
       targets.push_back(config[static_cast<member_index>(child)].address());
   return targets;

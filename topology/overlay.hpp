@@ -25,8 +25,9 @@ std::vector<address> voter_peers(const configuration& config, member_index voter
 /// so any quorum reaches all.
 std::vector<address> audience(const configuration& config, member_index server);
 
-/// The newcomers that `me` sends `config` to. They form a binary forest under the older members,
-/// so nobody sends more than two snapshots however many join.
+/// The newcomers that `me` sends `config` to. They form a forest under the older members, which
+/// forks until it is a quarter of the cluster wide. So nobody sends more than two snapshots however
+/// many join, and most send one.
 std::vector<address> welcome_targets(const configuration& config, member_index me);
 
 } // namespace rapid::detail

@@ -10,6 +10,9 @@
 namespace rapid::detail {
 namespace {
 
+/// With more alerts in one round, it pays to let the next gather more reports for each.
+constexpr std::size_t crowd = 32;
+
 class alert_broadcaster_state : public actor_state<alert_broadcaster> {
 public:
   static constexpr const char* name = "rapid.alert_broadcaster";
@@ -89,7 +92,7 @@ private:
   }
 
   /// Reports lapse, since the dead cannot withdraw theirs. That matters only once some reach L,
-  /// which a member with no cut detector cannot tell.
+  /// which a member with no cut detector cannot tell. Those of servers count below L too.
   void renew_reports() {
     for (auto& [id, since] : raised_at_) {
       if (now() >= since + times().renewal()) {
@@ -111,7 +114,7 @@ private:
       count(counter::repairs_sent);
       send({*peer}, table_.all());
     }
-    if (!closed_for_.empty() || !detector_)
+    if (!closed_for_.empty() || config().is_centralized())
       renew_reports();
     wake_at(pace_.next_step());
   }
@@ -128,6 +131,8 @@ private:
   }
 
   void gossip(std::vector<alert> changes) {
+    if (changes.size() > crowd && !config().is_centralized())
+      pace_.hold_next_round(now());
     for (const auto& about : changes) {
       if (about.joiner || about.leaving || about.tags_version > 0)
         gate_.note_request(now());

@@ -118,8 +118,8 @@ private:
     count(counter::monitors_failed);
     if (log().may_repeat("monitor", now()))
       log().error("the application's monitor of " + to_string(edge_.subject.address()) + " " + what
-                  + "; the built-in detector stands in for " + std::to_string(probes_without_guest)
-                  + " probes");
+                  + "; the built-in detector stands in, and it is tried again after "
+                  + std::to_string(probes_without_guest) + " probes");
   }
 
   void note(std::optional<duration> round_trip) {

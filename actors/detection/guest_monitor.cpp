@@ -31,7 +31,15 @@ public:
 
   /// The mailbox stays open meanwhile, so the scheduler does not come back before the job is done.
   resume_result resume(caf::execution_unit* unit, std::size_t) override {
-    if (machine_->run_aside([this, held = caf::strong_actor_ptr{ctrl()}] { take_turn(); }))
+    auto turn = [this, held = caf::strong_actor_ptr{ctrl()}]() mutable {
+      // A handler that blocks must keep the actor system from ending, which it goes on to use.
+      auto& registry = system().registry();
+      registry.inc_running();
+      take_turn();
+      held = nullptr;
+      registry.dec_running();
+    };
+    if (machine_->run_aside(turn))
       return awaiting_message;
     cleanup(make_error(errc::overflow, "too many monitors are waiting to run"), unit);
     return done;

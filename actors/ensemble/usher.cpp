@@ -26,6 +26,7 @@ private:
     std::uint32_t nonce = 0;
     instant holder_heard_at;
     instant asked_at;
+    bool holder_answers = false;
   };
 
   const configuration& config() const { return *place_.config; }
@@ -53,7 +54,8 @@ private:
         || vacancy == place_.voter)
       return;
     const seating wish{*vacancy, {query.asker, from}};
-    if (!applicant_)
+    // One that waits for a living server's seat must not keep another from a free one.
+    if (!applicant_ || (applicant_->holder_answers && applicant_->wish != wish))
       applicant_ = {wish, static_cast<std::uint32_t>(machine().random()), now(), now()};
     if (applicant_->wish != wish)
       return;
@@ -69,9 +71,11 @@ private:
     const auto& holder = config().servers()[applicant_->wish.seat];
     if (answer.echo.target == wire::abbreviate(holder.id())) {
       applicant_->holder_heard_at = now();
+      applicant_->holder_answers = true;
       tell(detector_, seat_wanted{});
     } else if (from == holder.address()
                || now() - applicant_->holder_heard_at >= times().seat_patience()) {
+      applicant_->holder_answers = false;
       tell(detector_, seat_wanted{applicant_->wish});
     }
   }

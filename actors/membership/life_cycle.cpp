@@ -99,10 +99,10 @@ void life_cycle::install(const configuration_ptr& config, const change_ptr& step
 
 caf::error life_cycle::wish(const own_wishes& wishes) {
   wishes_ = wishes;
-  if (current_)
+  if (wishes_.sick ? current_ && !current_->config() : convalescing_)
+    join(); // Which stops a joiner that has fallen sick.
+  else if (current_)
     current_->wish(wishes_);
-  else if (convalescing_ && !wishes_.sick)
-    join();
   return caf::none;
 }
 

@@ -84,9 +84,12 @@ class stateful final : public State::handle::base {
 public:
   template <class... Args>
   stateful(caf::actor_config& config, context_ptr shared, Args... args)
-      : State::handle::base(config) {
+      : State::handle::base(config), count_(shared->count) {
+    count_->add(counter::actors_started);
     state_.emplace(typename State::birth{this, std::move(shared)}, std::move(args)...);
   }
+
+  ~stateful() override { count_->add(counter::actors_ended); }
 
   const char* name() const override { return State::name; }
   void on_exit() override { state_.reset(); }
@@ -95,6 +98,7 @@ protected:
   typename State::behavior make_behavior() override { return state_->make_behavior(); }
 
 private:
+  std::shared_ptr<counters> count_;
   std::optional<State> state_;
 };
 

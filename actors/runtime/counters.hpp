@@ -27,6 +27,8 @@ namespace rapid::detail {
   X(moves)                                                                                         \
   X(storage_errors)                                                                                \
   X(actors_died)                                                                                   \
+  X(actors_started)                                                                                \
+  X(actors_ended)                                                                                  \
   X(seatings)                                                                                      \
   X(monitors_failed)                                                                               \
   X(indirect_probes)                                                                               \

@@ -28,7 +28,7 @@ ledger_file::ledger_file(context_ptr shared) : context_(std::move(shared)) {
     if (!same)
       throw std::runtime_error(context_->disk->path_of("ledger") + " is of a server with " + stored
                                + ", and this one has " + given
-                               + "; start it as before, or give it an empty folder");
+                               + "; start it as before, or see how to replace a server");
   };
   if (content_.config) {
     insist(content_.cluster == options.cluster, "the cluster name " + printable(content_.cluster),
@@ -37,9 +37,10 @@ ledger_file::ledger_file(context_ptr shared) : context_(std::move(shared)) {
            "the address " + to_string(content_.server.address()), to_string(options.self));
     insist(content_.config->marks() == options.marks, to_string(content_.config->marks()),
            to_string(options.marks));
-    return;
+  } else {
+    content_ = {options.cluster, {content_.server.id(), options.self}};
   }
-  content_ = {options.cluster, {content_.server.id(), options.self}};
+  // Even what was just read: the last process may have died before it had synced that.
   if (auto error = context_->disk->save_now("ledger", stored::encode(content_)); !error.empty())
     throw std::runtime_error(error);
 }

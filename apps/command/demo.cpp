@@ -101,7 +101,7 @@ exit_status run_demo() {
     crash(cluster);
     return success;
   } catch (const std::exception& problem) {
-    return fail(cannot_start, problem.what());
+    return fail(failure, problem.what());
   }
 }
 

@@ -3,13 +3,15 @@
 #include <iostream>
 #include <string>
 
+#include "command/inert_text.hpp"
+
 namespace rapid::command {
 
-enum exit_status { success = 0, cannot_start = 1, wrong_usage = 2, evicted = 3 };
+enum exit_status { success = 0, failure = 1, wrong_usage = 2, evicted = 3 };
 
 /// Writes the one line that names the cause.
 inline exit_status fail(exit_status status, const std::string& cause) {
-  std::cerr << "rapid: " << cause << std::endl;
+  std::cerr << "rapid: " << inert(cause) << std::endl;
   return status;
 }
 

@@ -32,12 +32,27 @@ std::vector<std::string> read_key_file(const std::string& path) {
   }
   if (keys.empty())
     throw reject(first, "the array has no key; make one with rapid keygen");
+  if (constexpr std::size_t max_keys = 8; keys.size() > max_keys)
+    throw reject(first, "there are more than " + std::to_string(max_keys) + " keys");
   for (const auto& key : keys)
     if (key_fingerprint(key).empty())
       throw reject(key == text ? first : text.find(key),
                    "this is not one key of 32 bytes in base64; make one with rapid keygen, and "
                    "write several as a JSON array");
   return keys;
+}
+
+std::string read_token_file(const std::string& path) {
+  constexpr std::size_t least_length = 16;
+  auto token = read_text_file(path);
+  token.erase(token.find_last_not_of(" \t\n") + 1);
+  token.erase(0, token.find_first_not_of(" \t\n"));
+  if (token.size() < least_length || token.size() > 1024
+      || !std::ranges::all_of(token, [](char c) { return c > ' ' && c < 0x7f; }))
+    throw std::invalid_argument(path
+                                + ", line 1: a token is one word of 16 to 1024 ASCII characters; "
+                                  "make one with rapid keygen");
+  return token;
 }
 
 } // namespace rapid::command

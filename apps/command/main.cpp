@@ -1,132 +1,180 @@
+#include <deque>
+
 #include <CLI/CLI.hpp>
 #include <rapid/keys.hpp>
 
-#include "command/agent.hpp"
+#include "command/agent/agent.hpp"
+#include "command/client_commands.hpp"
 #include "command/demo.hpp"
-#include "command/duration_text.hpp"
-#include "command/key_file.hpp"
+#include "command/flags.hpp"
+#include "command/suggestion.hpp"
 
 namespace rapid::command {
 namespace {
 
-void add_tags(tag_map& tags, const std::vector<std::string>& pairs) {
-  for (const auto& pair : pairs) {
-    auto equals = pair.find('=');
-    if (equals == std::string::npos)
-      throw CLI::ValidationError("--tag", "'" + pair + "' has no '='; write KEY=VALUE");
-    tags[pair.substr(0, equals)] = pair.substr(equals + 1);
+using action = std::function<exit_status()>;
+
+constexpr auto main_examples = R"(Examples:
+  rapid agent --name a &
+  rapid agent --name b --bind 127.0.0.1:7947 --join 127.0.0.1:7946 --http off &
+  rapid members
+
+See rapid COMMAND --help for each command's flags.)";
+
+constexpr auto agent_examples = R"(Examples:
+  rapid agent
+  rapid agent --bind 127.0.0.1:7947 --join 127.0.0.1:7946 --http 127.0.0.1:7381 --tag role=db
+  rapid agent --config /etc/rapid/rapid.toml --event-handler view=./reload.sh
+
+Flags beat variables such as RAPID_KEY_FILE, which beat the config file.
+SIGTERM leaves gracefully. SIGHUP reloads tags, keys and handlers.)";
+
+constexpr auto server_examples = R"(Example, for the first of three servers:
+  rapid ensemble --bind 127.0.0.1:7001 --state-dir s1 \
+    --peers 127.0.0.1:7001,127.0.0.1:7002,127.0.0.1:7003)";
+
+class command_line {
+public:
+  command_line() {
+    app_.set_version_flag("--version", "rapid " RAPID_VERSION);
+    app_.allow_extras()->require_subcommand(0, 1)->footer(main_examples);
+    app_.get_formatter()->column_width(36);
+    add_program(program::agent, "agent", "Run one member", agent_examples);
+    add_program(program::server, "ensemble", "Run one server of a centralized cluster",
+                server_examples);
+    add_client_commands();
+    add("keygen", "Print a new cluster key", "Example: (umask 077; rapid keygen > cluster.key)",
+        [] {
+          return std::cout << generate_key() << std::endl ? success
+                                                          : fail(failure, "cannot write the key");
+        });
+    add("demo", "Run 20 agents on loopback, and kill 5", "Example: rapid demo", run_demo);
   }
-}
 
-/// An option that takes one of a few words.
-template <class Value>
-CLI::Option* add_choice(CLI::App& app, const std::string& flag, Value& target,
-                        const std::vector<std::pair<std::string, Value>>& choices,
-                        const std::string& help) {
-  std::string words;
-  for (const auto& choice : choices)
-    words += (words.empty() ? "" : "|") + choice.first;
-  auto choose = [&target, choices, flag, words](const std::string& word) {
-    auto found = std::ranges::find(choices, word, &std::pair<std::string, Value>::first);
-    if (found == choices.end())
-      throw CLI::ValidationError(flag, "'" + word + "' is not one of " + words);
-    target = found->second;
-  };
-  return app.add_option_function<std::string>(flag, choose, help)->type_name(words);
-}
-
-void add_duration(CLI::App& app, const std::string& flag, std::chrono::nanoseconds& target,
-                  const std::string& help) {
-  auto read = [&target, flag](const std::string& text) {
-    auto span = parse_duration(text);
-    if (!span)
-      throw CLI::ValidationError(flag, "'" + text + "' is not a duration such as 500ms, 5s or 2m");
-    target = *span;
-  };
-  app.add_option_function<std::string>(flag, read, help)->type_name("D");
-}
-
-void add_agent_flags(CLI::App& app, agent_options& given) {
-  auto& member = given.member;
-  app.add_option("--bind", member.bind, "Where to listen, for UDP and TCP")
-      ->type_name("HOST[:PORT]")
-      ->capture_default_str();
-  app.add_option("--advertise", member.advertise, "What others dial (default: the bind address)")
-      ->type_name("HOST[:PORT]");
-  app.add_option("--join", member.seeds, "Seeds to join through (default: found a cluster)")
-      ->type_name("A,B")
-      ->delimiter(',');
-  app.add_option("--expect", member.expect, "How many seeds there are, where a DNS name hides it")
-      ->type_name("N")
-      ->check(CLI::Range(1, 65536).description(""));
-  app.add_option("--name", member.name, "A label (default: the advertised address)");
-  app.add_option_function<std::vector<std::string>>(
-         "--tag", [&](const auto& pairs) { add_tags(member.tags, pairs); },
-         "Metadata, 4 KiB in all")
-      ->type_name("K=V");
-  app.add_option("--cluster", member.cluster, "Different names never mix")->capture_default_str();
-  app.add_option_function<std::string>(
-         "--key-file", [&](const auto& path) { member.keys = read_key_file(path); },
-         "One key in base64, or a JSON array of them with the primary first")
-      ->type_name("PATH");
-  app.add_flag("--insecure", member.insecure, "Allow addresses beyond loopback with no key");
-  app.add_option("--state-dir", member.state_dir, "Where to remember peers and rotated keys")
-      ->type_name("DIR")
-      ->check([](const std::string& path) { return path.empty() ? "it is empty" : ""; });
-  add_choice(app, "--profile", member.profile, {{"lan", "lan"}, {"wan", "wan"}},
-             "Timing (default: lan)");
-  add_duration(app, "--probe-interval", member.probe_interval,
-               "Between probes (default: 1s, or 3s for wan)");
-  add_choice(app, "--rejoin", member.rejoin, {{"on", true}, {"off", false}},
-             "After an eviction; with off, exit with status 3 (default: on)");
-  add_duration(
-      app, "--reform-after", member.reform_after,
-      "Found a new lineage once there has been no quorum for at least this long (default: never)");
-  add_choice(app, "--events", given.events,
-             {{"full", event_detail::full},
-              {"summary", event_detail::summary},
-              {"off", event_detail::off}},
-             "JSON lines on standard output (default: full)");
-  app.add_option("--http", "The agent has no HTTP API yet")
-      ->type_name("off")
-      ->check([](const std::string& value) {
-        return value == "off" ? "" : "the agent has no HTTP API yet, so only 'off' is accepted";
-      });
-}
-
-int run(int argc, char** argv) {
-  CLI::App app{"Stable and consistent cluster membership", "rapid"};
-  app.set_version_flag("--version", "rapid " RAPID_VERSION);
-  agent_options given;
-  auto& agent = *app.add_subcommand("agent", "Run one member");
-  add_agent_flags(agent, given);
-  auto& demo = *app.add_subcommand("demo", "Run 20 agents on loopback, and kill 5");
-  auto& keygen = *app.add_subcommand("keygen", "Print a new cluster key");
-  app.require_subcommand(0, 1);
-  try {
-    app.parse(argc, argv);
-  } catch (const CLI::ParseError& problem) {
-    return problem.get_exit_code() == 0 ? app.exit(problem) : fail(wrong_usage, problem.what());
-  } catch (const std::invalid_argument& problem) {
-    return fail(wrong_usage, problem.what());
+  exit_status run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& problem) {
+      return problem.get_exit_code() == 0 && app_.exit(problem) == 0
+                 ? success
+                 : fail(wrong_usage, problem.what());
+    }
+    reject_extras(app_);
+    for (const auto* chosen : app_.get_subcommands()) {
+      reject_extras(*chosen);
+      return actions_.at(chosen->get_name())();
+    }
+    return fail(wrong_usage, "no command given; see rapid --help");
   }
-  if (keygen)
-    return std::cout << generate_key() << std::endl ? success
-                                                    : fail(cannot_start, "cannot write the key");
-  if (agent)
-    return run_agent(std::move(given));
-  if (demo)
-    return run_demo();
-  return fail(wrong_usage, "no command given; see rapid --help");
-}
+
+private:
+  CLI::App& add(const std::string& name, const std::string& help, const std::string& examples,
+                action run) {
+    actions_[name] = std::move(run);
+    return *app_.add_subcommand(name, help)->footer(examples);
+  }
+
+  /// One value each time, or CLI11 would take `[::1]` for a list.
+  static void add_repeated(CLI::App& to, const std::string& name, const std::string& value_name,
+                           std::vector<std::string>& target, const std::string& help) {
+    to.add_option(name, target, help)->type_name(value_name)->allow_extra_args(false);
+  }
+
+  void add_program(program which, const std::string& name, const std::string& help,
+                   const std::string& examples) {
+    auto& command = add(name, help, examples, [this, which, name] {
+      given_values given;
+      for (const auto& each : flags_of(which))
+        for (const auto& text : app_.get_subcommand(name)->get_option("--" + each.name)->results())
+          given[each.name].push_back({text, "--" + each.name});
+      return run_agent(which, given);
+    });
+    for (const auto& each : flags_of(which)) {
+      if (each.takes == arity::none)
+        command.add_flag("--" + each.name)->description(each.help);
+      else
+        command.add_option("--" + each.name)
+            ->description(each.help)
+            ->type_name(each.value_name)
+            ->take_all();
+    }
+  }
+
+  CLI::App& add_client(const std::string& name, const std::string& help, const std::string& example,
+                       exit_status (*run)(const client_options&)) {
+    auto& command = add(name, help, "Example: " + example, [this, run] { return run(client_); });
+    command.add_option("--http", client_.http, "The agent's API (default: 127.0.0.1:7380)")
+        ->type_name("ADDR")
+        ->envname("RAPID_HTTP");
+    command.add_option("--http-token-file", client_.token_file, "Holds the API's token")
+        ->type_name("PATH")
+        ->envname("RAPID_HTTP_TOKEN_FILE");
+    command.add_option("--format", client_.format, "What to print (default: table)")
+        ->type_name("table|json")
+        ->check(CLI::IsMember({"table", "json"}).description(""));
+    return command;
+  }
+
+  void add_client_commands() {
+    auto& members = add_client("members", "List the members",
+                               "rapid members --tag role=db --format json", list_members);
+    add_repeated(members, "--tag", "K[=V]", client_.filters, "Only those with all such tags");
+    add_client("watch", "Print each view and event as it comes", "rapid watch", watch_events);
+    add_client("status", "Show the agent's state, edges and pending alerts", "rapid status",
+               show_status);
+    auto& tags = add_client("tags", "Show or change the agent's tags",
+                            "rapid tags --set role=db --delete draining", change_tags);
+    add_repeated(tags, "--set", "K=V", client_.set, "Add or change a tag");
+    add_repeated(tags, "--delete", "K", client_.erase, "Remove a tag");
+    auto& keys = add_client("keys", "List the cluster's keys, or take a step of a rotation",
+                            "rapid keys install new.key; rapid keys use new.key; "
+                            "rapid keys remove old.key",
+                            change_keys);
+    keys.add_option("step", client_.key_step, "What all members do (default: list)")
+        ->check(CLI::IsMember({"list", "install", "use", "remove"}));
+    keys.add_option("file", client_.key_file, "Holds the key")->type_name("PATH");
+    add_client("leave", "Make the agent leave and exit", "rapid leave", request_leave);
+    add_client("reform", "Found a new lineage, if the quorum is gone for good", "rapid reform",
+               request_reform);
+  }
+
+  void reject_extras(const CLI::App& command) const {
+    if (command.remaining().empty())
+      return;
+    auto word = command.remaining().front();
+    auto is_top = &command == &app_;
+    auto help = "see rapid " + (is_top ? "" : command.get_name() + " ") + "--help";
+    std::vector<std::string> names;
+    if (is_top && !word.starts_with('-')) {
+      for (const auto& entry : actions_)
+        names.push_back(entry.first);
+      throw std::invalid_argument("there is no command '" + word + "'"
+                                  + suggest(word, names, "rapid ", help));
+    }
+    if (!word.starts_with('-'))
+      throw std::invalid_argument("'" + word + "' belongs to no flag; " + help);
+    for (const auto* option : command.get_options())
+      std::ranges::copy(option->get_lnames(), std::back_inserter(names));
+    word = word.substr(0, word.find('='));
+    auto bare = word.substr(std::min(word.find_first_not_of('-'), word.size()));
+    throw std::invalid_argument("there is no flag " + word + suggest(bare, names, "--", help));
+  }
+
+  CLI::App app_{"Stable and consistent cluster membership", "rapid"};
+  std::map<std::string, action> actions_;
+  client_options client_;
+};
 
 } // namespace
 } // namespace rapid::command
 
 int main(int argc, char** argv) {
+  using namespace rapid::command;
   try {
-    return rapid::command::run(argc, argv);
+    return command_line{}.run(argc, argv);
+  } catch (const std::invalid_argument& problem) {
+    return fail(wrong_usage, problem.what());
   } catch (const std::exception& problem) {
-    return rapid::command::fail(rapid::command::cannot_start, problem.what());
+    return fail(failure, problem.what());
   }
 }

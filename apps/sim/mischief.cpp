@@ -112,7 +112,10 @@ void mischief::rage_on_overlap(duration span) {
   auto is_out = [&, id = cluster_[victims_.front()].status.id] {
     return cluster_[order.back()].view.find(id) == nullptr;
   };
-  if (!cluster_.time.run_until(is_out, liveness_intervals * cluster_.defaults.times.probe_interval))
+  // Indirect probes bridge these links, and then nobody need go.
+  if (cluster_.defaults.indirect_probes == 0
+      && !cluster_.time.run_until(is_out,
+                                  liveness_intervals * cluster_.defaults.times.probe_interval))
     cluster_.check.report("liveness", "the members with the most reports were not removed");
   cluster_.time.run_for(span);
 }
@@ -359,11 +362,13 @@ void mischief::suspend_all() {
   auto all = cluster_.with_servers(cluster_.running());
   for (auto host : all)
     cluster_[host].process->pause();
+  servers_.suspended = true;
   cluster_.time.run_for(some_time());
   for (auto host : all)
     cluster_.time.after(random_.within(300ms),
                         [process = cluster_[host].process] { process->resume(); });
   cluster_.time.run_for(300ms);
+  servers_.suspended = false;
 }
 
 /// It has another key or cluster name, and a host that is not among `all_`.

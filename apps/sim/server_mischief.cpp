@@ -32,11 +32,15 @@ void server_mischief::end() {
   revive();
 }
 
+void server_mischief::later(duration wait, const std::function<void()>& action) {
+  cluster_.time.after(wait, [this, action] { suspended ? later(100ms, action) : action(); });
+}
+
 void server_mischief::strike() {
   if (!raging_)
     return;
   (this->*random_.pick(deeds_))();
-  cluster_.time.after(random_.within(gap_), [this] {
+  later(random_.within(gap_), [this] {
     if (random_.chance(0.5))
       revive();
     strike();
@@ -76,7 +80,7 @@ void server_mischief::crash_at_a_sync() {
         return;
       cluster_.note("crash at a sync", {run.host});
       cluster_.crash({run.host});
-      cluster_.time.after(random_.within(200ms), [this] { revive(); });
+      later(random_.within(200ms), [this] { revive(); });
     };
     auto moment = random_.below(4);
     auto& hook = moment == 0 ? run.disk->before_sync : run.disk->after_sync;
@@ -86,7 +90,7 @@ void server_mischief::crash_at_a_sync() {
       if (moment < 2)
         die();
       else
-        cluster_.time.after({}, die);
+        later({}, die);
     };
   }
 }
@@ -111,7 +115,7 @@ void server_mischief::fill_disk() {
   for (auto host : some_servers()) {
     cluster_.note("fill the disk of", {host});
     cluster_.disks[host]->full = true;
-    cluster_.time.after(random_.within(8s), [disk = cluster_.disks[host]] { disk->full = false; });
+    later(random_.within(8s), [disk = cluster_.disks[host]] { disk->full = false; });
   }
 }
 
@@ -119,8 +123,7 @@ void server_mischief::pause() {
   for (auto host : some_servers()) {
     cluster_.note("pause the server", {host});
     cluster_[host].process->pause();
-    cluster_.time.after(random_.within(12s),
-                        [process = cluster_[host].process] { process->resume(); });
+    later(random_.within(12s), [process = cluster_[host].process] { process->resume(); });
   }
 }
 
@@ -137,7 +140,7 @@ void server_mischief::cut_off() {
              return (way != 1 && out(from, to)) || (way != 0 && in(from, to));
            },
        .loss = random_.chance(0.7) ? 1 : 0.6});
-  cluster_.time.after(random_.within(20s), [this, id] { cluster_.network.remove(id); });
+  later(random_.within(20s), [this, id] { cluster_.network.remove(id); });
 }
 
 } // namespace rapid::sim

@@ -18,7 +18,12 @@ public:
   /// Starts all servers that are down.
   void end();
 
+  /// While the whole cluster is suspended, no server may start or wake. To one that did, all
+  /// members would be dead.
+  bool suspended = false;
+
 private:
+  void later(duration wait, const std::function<void()>& action);
   void strike();
   void revive();
   host_list some_servers();

@@ -205,8 +205,9 @@ void simulated_cluster::set_tags(std::size_t host, tag_map tags) {
 
 void simulated_cluster::set_health(std::size_t host, bool well) {
   auto& run = (*this)[host];
-  run.process->call(
-      [actor = run.member->actor(), well] { caf::anon_send(actor, rapid::set_health{well}); });
+  // A slow process may get to two calls out of order, and the later word must stand.
+  run.well = well;
+  run.process->call([&run] { caf::anon_send(run.member->actor(), rapid::set_health{run.well}); });
 }
 
 void simulated_cluster::reform(std::size_t host,

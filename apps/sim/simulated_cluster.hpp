@@ -48,6 +48,7 @@ struct node {
   instant view_at{};
   bool leaving = false;
   bool is_server = false;
+  bool well = true;
   /// Null if its host has none.
   std::shared_ptr<mortal_disk> disk{};
 

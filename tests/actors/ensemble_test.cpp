@@ -220,6 +220,30 @@ BOOST_AUTO_TEST_CASE(a_server_at_a_new_address_takes_the_seat_only_of_one_that_i
   BOOST_TEST(all_are({old}, member_state::evicted));
 }
 
+BOOST_AUTO_TEST_CASE(one_servers_bad_link_unseats_nobody_and_a_waiting_server_blocks_no_other) {
+  form(4);
+  auto old = std::exchange(ensemble[0], ensemble.back() + 1);
+  start_server(ensemble[0]);
+  split({old}, {ensemble[1]});
+  time.run_for(60s);
+  BOOST_CHECK(at(old).status.state == member_state::member);
+  network.heal();
+  ensemble[0] = old;
+  crash({ensemble[1]});
+  disks[ensemble[1]]->files.clear();
+  start_server(ensemble[1]);
+  BOOST_TEST(all_are(ensemble, member_state::member));
+}
+
+BOOST_AUTO_TEST_CASE(a_servers_old_reports_still_count_when_a_second_server_agrees) {
+  form(8);
+  crash({ensemble[2]});
+  split({ensemble[0]}, hosts(0, 8));
+  time.run_for(60s);
+  crash(hosts(0, 8));
+  BOOST_TEST(time.run_until([&] { return server(1).view.size() == 0; }, 60s));
+}
+
 BOOST_AUTO_TEST_CASE(two_servers_that_lost_their_folders_found_no_second_cluster) {
   form(2);
   crash(ensemble);

@@ -5,13 +5,19 @@ using namespace rapid::test;
 
 namespace {
 
-/// Two halves of ten members see different wishes, and vote for different changes.
+/// Two halves of ten members see different wishes, and vote for different changes. Nobody has heard
+/// a vote yet.
 void provoke_conflict(cluster_fixture& c) {
   c.form(10);
-  c.filter<wire::alerts>([](auto from, auto to, const auto&) { return (from < 5) == (to < 5); });
+  c.network.set_tap([](const address& from, const address& to, const std::string& bytes) {
+    auto body = std::get<wire::packet>(wire::decode(bytes)).body;
+    return !std::holds_alternative<wire::votes>(body)
+           && (!std::holds_alternative<wire::alerts>(body)
+               || (host_of(from) < 5) == (host_of(to) < 5));
+  });
   for (auto host : hosts(0, 10))
     c.set_tags(host, {{"k", "v"}});
-  c.time.run_for(90ms);
+  c.time.run_for(400ms);
 }
 
 bool all_tagged(const view& latest) {

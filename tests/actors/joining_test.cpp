@@ -138,7 +138,8 @@ BOOST_FIXTURE_TEST_CASE(a_joiner_of_another_cluster_or_with_other_marks_stays_ou
   time.run_for(30s);
   BOOST_TEST(converged(hosts(0, 3)));
   BOOST_TEST(at(3).status.detail.ends_with("not named 'other'"));
-  BOOST_TEST(at(4).status.detail.ends_with("K=10 H=9 L=3, and this process has K=8 H=7 L=2"));
+  BOOST_TEST(at(4).status.detail.ends_with("K=10 H=9 L=3 topology=rings ensemble=no, and this "
+                                           "process has K=8 H=7 L=2 topology=rings ensemble=no"));
 }
 
 BOOST_FIXTURE_TEST_CASE(a_joiner_removed_before_its_welcome_takes_a_new_id, cluster_fixture) {

@@ -8,6 +8,7 @@ using namespace rapid::test;
 namespace {
 
 void expect_a_silent_member_to_go(cluster_fixture& c, std::size_t size) {
+  c.protect({size - 1}, false);
   c.split({size - 1}, hosts(0, size));
   BOOST_TEST(c.changes_until(hosts(0, size - 1)) == 1U);
 }
@@ -95,7 +96,7 @@ BOOST_AUTO_TEST_CASE(phi_finds_silence_sooner_on_a_quiet_link_than_on_a_lossy_on
   auto probes_until_faulty = [](int lost_one_in) {
     auto policy = phi_policy();
     for (int i = 1; i <= 100; ++i)
-      policy({.answered = i % lost_one_in != 1, .interval = 1s});
+      policy({.answered = i % lost_one_in != 0, .interval = 1s});
     int probes = 1;
     while (!policy({.round_trip = 700ms, .interval = 1s}))
       ++probes;
@@ -140,6 +141,34 @@ BOOST_AUTO_TEST_CASE(a_process_that_starts_sick_waits) {
   BOOST_TEST(changes_until({0, 1}) == 0U);
   set_health(2, true);
   BOOST_TEST(converge({0, 1, 2}, 5s));
+}
+
+BOOST_AUTO_TEST_CASE(a_process_that_falls_sick_while_it_joins_waits) {
+  start(1, {0});
+  time.run_for(2s);
+  set_health(1, false);
+  start(0, {});
+  time.run_for(20s);
+  BOOST_TEST(at(1).views == 0U);
+}
+
+BOOST_AUTO_TEST_CASE(the_sick_take_no_healthy_member_along) {
+  form(11);
+  split({8, 9, 10}, {0});
+  BOOST_REQUIRE(time.run_until([&] { return total(counter::alerts_raised) >= 6; }, 20s));
+  for (auto host : hosts(8, 11))
+    set_health(host, false);
+  BOOST_TEST(changes_until(hosts(0, 8)) == 1U);
+}
+
+BOOST_AUTO_TEST_CASE(scaling_down_while_all_are_well_does_not_count_as_sickness) {
+  form(10);
+  set_health(9, false);
+  BOOST_REQUIRE(converge(hosts(0, 9)));
+  leave(hosts(5, 9));
+  BOOST_REQUIRE(converge(hosts(0, 5)));
+  set_health(4, false);
+  BOOST_TEST(converge(hosts(0, 4)));
 }
 
 BOOST_AUTO_TEST_CASE(a_check_that_fails_everywhere_leaves_over_half_at_once_or_by_steps) {

@@ -20,13 +20,15 @@ bool decodes(std::string_view bytes) {
 BOOST_AUTO_TEST_SUITE(codec_test)
 
 BOOST_AUTO_TEST_CASE(every_kind_of_packet_survives_a_round_trip) {
-  BOOST_TEST(sample_bodies().size() == std::variant_size_v<wire::body>);
+  std::set<std::size_t> kinds;
   for (const auto& [name, body] : sample_bodies()) {
     auto bytes = wire::encode(sample_header(), body);
     auto packet = std::get<wire::packet>(wire::decode(bytes));
     BOOST_TEST(packet.body.index() == body.index());
     BOOST_TEST((wire::encode(packet.head, packet.body) == bytes), name);
+    kinds.insert(body.index());
   }
+  BOOST_TEST(kinds.size() == std::variant_size_v<wire::body>);
 }
 
 BOOST_AUTO_TEST_CASE(the_snapshot_memo_changes_no_result) {

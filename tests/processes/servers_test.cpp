@@ -84,6 +84,17 @@ BOOST_AUTO_TEST_CASE(a_server_with_an_empty_folder_is_admitted_and_then_counts) 
   BOOST_TEST(mentions(at(203).log(), "is of a server with the address " + address_of(201)));
 }
 
+BOOST_AUTO_TEST_CASE(a_server_syncs_its_ledger_anew_since_it_may_have_died_before_it_could) {
+  form_with_servers(1);
+  await([&] { return all_see(servers, 1); });
+  at(200).kill();
+  auto before = std::filesystem::last_write_time(scratch / "200/ledger");
+  wait([] { return false; }, 20ms); // The file system's clock is coarse.
+  serve(200);
+  await([&] { return all_see(servers, 1); });
+  BOOST_CHECK(std::filesystem::last_write_time(scratch / "200/ledger") > before);
+}
+
 BOOST_AUTO_TEST_CASE(an_ensemble_has_three_or_five_servers_and_each_a_folder) {
   run(0, {rapid_command, "ensemble", "--peers", "127.0.0.1:1,127.0.0.1:2", "--state-dir",
           scratch / "0"});

@@ -1,20 +1,14 @@
-#include "command/event_json.hpp"
+#include "command/agent/event_json.hpp"
 
-#include <nlohmann/json.hpp>
+#include "command/inert_text.hpp"
 
 namespace rapid::command {
-namespace {
-
-using json = nlohmann::ordered_json;
 
 json json_of(const member& who) {
-  auto tags = json::object();
-  for (const auto& [key, value] : who.tags())
-    tags[key] = value;
   return {{"id", to_string(who.id())},
           {"name", who.name()},
           {"address", to_string(who.address())},
-          {"tags", std::move(tags)}};
+          {"tags", who.tags()}};
 }
 
 json json_of(const removed_member& gone) {
@@ -23,19 +17,9 @@ json json_of(const removed_member& gone) {
   return result;
 }
 
-template <class List>
-json array_of(const List& list) {
-  auto result = json::array();
-  for (const auto& item : list)
-    result.push_back(json_of(item));
-  return result;
+std::string line_of(const json& value) {
+  return inert(value.dump(-1, ' ', false, json::error_handler_t::replace)) + '\n';
 }
-
-std::string line_of(const json& event) {
-  return event.dump() + '\n';
-}
-
-} // namespace
 
 std::string view_event(const view_change& change, bool lists) {
   const auto& current = change.view;
@@ -55,15 +39,17 @@ std::string view_event(const view_change& change, bool lists) {
   return line_of(event);
 }
 
-std::optional<std::string> status_event(member_state before, member_state after) {
-  if (before == after)
+std::optional<std::string> status_events::next(member_state state) {
+  // A quorum is restored in another lineage too, which it takes a join to reach.
+  if (state == member_state::joining || state == before_)
     return std::nullopt;
-  if (after == member_state::no_quorum)
-    return line_of({{"event", "quorum-lost"}});
-  if (after == member_state::evicted)
-    return line_of({{"event", "evicted"}});
-  if (before == member_state::no_quorum && after == member_state::member)
-    return line_of({{"event", "quorum-restored"}});
+  auto was_lost = std::exchange(before_, state) == member_state::no_quorum;
+  if (state == member_state::no_quorum)
+    return "quorum-lost";
+  if (state == member_state::evicted)
+    return "evicted";
+  if (was_lost && state == member_state::member)
+    return "quorum-restored";
   return std::nullopt;
 }
 

@@ -1,4 +1,4 @@
-#include "command/line_writer.hpp"
+#include "command/agent/line_writer.hpp"
 
 #include <condition_variable>
 #include <deque>

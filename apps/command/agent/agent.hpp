@@ -1,0 +1,12 @@
+#pragma once
+
+#include "command/exit_status.hpp"
+#include "command/settings.hpp"
+
+namespace rapid::command {
+
+/// Runs one member or server until it leaves.
+/// @throws std::invalid_argument for a wrong setting, and std::runtime_error if it cannot start
+exit_status run_agent(program which, const given_values& flags);
+
+} // namespace rapid::command

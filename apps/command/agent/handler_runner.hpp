@@ -1,0 +1,57 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <thread>
+
+#include <rapid/view.hpp>
+#include <spdlog/fwd.h>
+
+#include "command/agent/event_handler.hpp"
+
+namespace rapid::command {
+
+struct handler_counts {
+  std::atomic<std::uint64_t> runs = 0;
+  std::atomic<std::uint64_t> failures = 0;
+  std::atomic<std::uint64_t> merged_changes = 0;
+};
+
+/// Runs the event handlers, one at a time, on a thread of its own. No call waits for a handler.
+class handler_runner {
+public:
+  /// Beyond so many, the oldest two become one. So handlers that lag miss no lasting difference.
+  static constexpr std::size_t max_waiting_changes = 16;
+
+  explicit handler_runner(spdlog::logger& log) : log_(log) {}
+  handler_runner(const handler_runner&) = delete;
+  handler_runner& operator=(const handler_runner&) = delete;
+
+  /// Gives the waiting changes two seconds.
+  ~handler_runner();
+
+  /// Holds from the next change on.
+  void configure(handler_settings given);
+
+  void submit(const view_change& change, const member& self);
+
+  const handler_counts& counts() const noexcept { return counts_; }
+
+private:
+  void drain(const std::stop_token& stop);
+  void run(const view_change& change, const member& self, const handler_settings& handlers,
+           const std::stop_token& stop);
+
+  spdlog::logger& log_;
+  handler_counts counts_;
+  std::mutex mutex_;
+  std::condition_variable_any changed_;
+  handler_settings handlers_;
+  std::deque<view_change> waiting_;
+  member self_;
+  bool busy_ = false;
+  std::jthread thread_;
+};
+
+} // namespace rapid::command

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "command/agent/handler_runner.hpp"
+#include "command/agent/tag_keeper.hpp"
+#include "command/settings.hpp"
+
+namespace rapid::command {
+
+/// What a reload changes.
+struct reload_targets {
+  const membership& node;
+  const tag_keeper& tags;
+  handler_runner& handlers;
+  spdlog::logger& log;
+};
+
+/// Reads the settings again, and takes tags, keys and handlers from them: all, or after an error
+/// none. Tags that only the API has set stay.
+void reload(program which, const given_values& flags, settings& running, const reload_targets& to);
+
+} // namespace rapid::command

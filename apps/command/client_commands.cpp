@@ -1,0 +1,179 @@
+#include "command/client_commands.hpp"
+
+#include <iomanip>
+#include <sstream>
+
+#include "command/agent/event_json.hpp"
+#include "command/http/http_client.hpp"
+#include "command/key_file.hpp"
+#include "command/table.hpp"
+#include "command/tag_text.hpp"
+
+namespace rapid::command {
+namespace {
+
+http_client client_for(const client_options& given) {
+  if (given.http == "off")
+    throw std::invalid_argument("--http or RAPID_HTTP is off; give the address of the agent's API");
+  return {parse_http_address(given.http),
+          given.token_file.empty() ? "" : read_token_file(given.token_file)};
+}
+
+json call(const client_options& given, const std::string& method, const std::string& target,
+          const json& body = nullptr) {
+  auto answer = json::parse(
+      client_for(given).call(method, target, body.is_null() ? "" : body.dump()), nullptr, false);
+  if (!answer.is_object())
+    throw std::runtime_error("what answers at " + given.http + " is not an agent; check --http");
+  return answer;
+}
+
+/// `answer`, or else the tables.
+exit_status print(const client_options& given, const json& answer,
+                  const std::vector<table>& tables) {
+  if (given.format == "json")
+    std::cout << line_of(answer);
+  for (std::size_t i = 0; given.format != "json" && i < tables.size(); ++i)
+    print_table(std::cout << (i > 0 ? "\n" : ""), tables[i]);
+  return std::cout.flush() ? success : fail(failure, "cannot write to standard output");
+}
+
+std::string names_in(const json& members) {
+  std::string text;
+  for (const auto& who : members)
+    text += (text.empty() ? "" : ", ") + who.at("name").get<std::string>();
+  return text;
+}
+
+/// Serf's fields, and the id. Its protocol versions stand for ours, of which there is one.
+json as_serf_lists_it(const json& who) {
+  const std::string where = who.at("address");
+  return {{"name", who.at("name")},
+          {"addr", where},
+          {"port", std::stoi(where.substr(where.rfind(':') + 1))},
+          {"tags", who.at("tags")},
+          {"status", "alive"},
+          {"protocol", {{"max", 1}, {"min", 1}, {"version", 1}}},
+          {"id", who.at("id")}};
+}
+
+table rows_of_event(const json& event) {
+  if (event.at("event") != "view")
+    return {{event.at("event")}};
+  table rows;
+  for (const std::string list : {"removed", "joined", "updated"})
+    for (const auto& who : event.at(list))
+      rows.push_back({"epoch " + event.at("epoch").dump(), "size " + event.at("size").dump(),
+                      who.value("reason", list), who.at("name"), who.at("address"),
+                      join_tags(who.at("tags"))});
+  if (rows.empty())
+    rows.push_back({"epoch " + event.at("epoch").dump(), "size " + event.at("size").dump()});
+  return rows;
+}
+
+std::string milliseconds_text(const json& value) {
+  std::ostringstream text;
+  if (value.is_number())
+    text << std::fixed << std::setprecision(2) << value.get<double>() << " ms";
+  return text.str();
+}
+
+} // namespace
+
+exit_status list_members(const client_options& given) {
+  auto current = call(given, "GET", "/v1/view");
+  auto listed = json::array();
+  table rows{{"NAME", "ADDRESS", "ID", "TAGS"}};
+  for (const auto& who : current.at("members")) {
+    const tag_map tags = who.at("tags");
+    if (!std::ranges::all_of(given.filters, [&](const auto& x) { return has_tag(tags, x); }))
+      continue;
+    listed.push_back(as_serf_lists_it(who));
+    rows.push_back({who.at("name"), who.at("address"), who.at("id").get<std::string>().substr(0, 8),
+                    join_tags(tags)});
+  }
+  if (auto state = call(given, "GET", "/v1/status").at("state"); state != "member")
+    std::cerr << "rapid: this is the agent's last view, and may be out of date: its state is "
+              << line_of(state);
+  return print(given, {{"members", listed}}, {rows});
+}
+
+exit_status watch_events(const client_options& given) {
+  client_for(given).follow("/v1/events", [&](const std::string& data) {
+    auto event = json::parse(data);
+    return print(given, event, {rows_of_event(event)}) == success;
+  });
+  return failure;
+}
+
+exit_status show_status(const client_options& given) {
+  auto status = call(given, "GET", "/v1/status");
+  table summary;
+  for (const auto* key :
+       {"state", "detail", "role", "name", "address", "id", "cluster", "lineage", "epoch", "size"})
+    if (const auto& value = status.at(key); value != "")
+      summary.push_back({key, value.is_string() ? value.get<std::string>() : value.dump()});
+  for (const auto* key : {"servers", "observers"})
+    if (!status.at(key).empty())
+      summary.push_back({key, names_in(status.at(key))});
+  table edges{{"SUBJECT", "ADDRESS", "EDGE", "ROUND TRIP"}};
+  for (const auto& edge : status.at("subjects"))
+    edges.push_back({edge.at("name"), edge.at("address"), edge.at("edge"),
+                     milliseconds_text(edge.at("round_trip_ms"))});
+  table alerts{{"ALERT ABOUT", "KIND", "REPORTS", "L", "H", "REPORTED BY"}};
+  for (const auto& alert : status.at("pending"))
+    alerts.push_back({alert.at("name"), alert.at("kind"),
+                      std::to_string(alert.at("reporters").size()), alert.at("low_mark").dump(),
+                      alert.at("high_mark").dump(), names_in(alert.at("reporters"))});
+  std::vector tables{summary, edges, alerts};
+  std::erase_if(tables, [](const table& x) { return x.size() == 1; });
+  return print(given, status, tables);
+}
+
+exit_status change_tags(const client_options& given) {
+  auto edit = json::object();
+  for (const auto& key : given.erase)
+    edit[key] = nullptr;
+  for (const auto& pair : given.set)
+    edit[parse_tag(pair).first] = parse_tag(pair).second;
+  if (json::parse(line_of(edit)) != edit)
+    throw std::invalid_argument("a tag is not valid UTF-8");
+  auto tags =
+      edit.empty() ? call(given, "GET", "/v1/tags") : call(given, "PATCH", "/v1/tags", edit);
+  table rows{{"KEY", "VALUE"}};
+  for (const auto& [key, value] : tags.items())
+    rows.push_back({key, value});
+  return print(given, tags, {rows});
+}
+
+exit_status change_keys(const client_options& given) {
+  auto lists = given.key_step == "list";
+  if (lists != given.key_file.empty())
+    throw std::invalid_argument(lists ? "rapid keys list takes no file"
+                                      : "name the file with the key: rapid keys " + given.key_step
+                                            + " PATH");
+  auto keys = lists ? std::vector<std::string>{""} : read_key_file(given.key_file);
+  if (keys.size() > 1)
+    throw std::invalid_argument(given.key_file + " holds several keys; give a file with one");
+  auto census = lists
+                    ? call(given, "GET", "/v1/keys")
+                    : call(given, "POST", "/v1/keys", {{"step", given.key_step}, {"key", keys[0]}});
+  table rows{{"FINGERPRINT", "HELD BY", "USED BY"}};
+  for (const auto& key : census.at("keys"))
+    rows.push_back({key.at("fingerprint"), key.at("held_by").dump(), key.at("used_by").dump()});
+  std::vector<table> tables{rows};
+  if (!census.at("silent").empty())
+    tables.push_back({{"No answer from " + names_in(census.at("silent"))}});
+  return print(given, census, tables);
+}
+
+exit_status request_leave(const client_options& given) {
+  return print(given, call(given, "POST", "/v1/leave"), {table{{"The agent has left."}}});
+}
+
+exit_status request_reform(const client_options& given) {
+  return print(given, call(given, "POST", "/v1/reform"),
+               {table{{"The agent has founded a new lineage. The survivors will join it."}}});
+}
+
+} // namespace rapid::command

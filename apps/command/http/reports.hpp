@@ -1,0 +1,23 @@
+#pragma once
+
+#include <rapid/diagnostics.hpp>
+#include <rapid/keys.hpp>
+
+#include "command/agent/event_json.hpp"
+
+namespace rapid::command {
+
+/// A member without its tags.
+json brief_of(const member& who);
+json briefs_of(const std::vector<member>& list);
+
+/// Observers, subjects, pending alerts and servers.
+json edges_report(const diagnostics& seen);
+
+json keys_report(const key_census& census);
+
+/// For Prometheus: each member that has all of `filters`, at its tag `metrics-port` or else `port`.
+json targets_report(const view& current, const std::vector<std::string>& filters,
+                    std::uint16_t port);
+
+} // namespace rapid::command
