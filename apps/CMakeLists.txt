@@ -24,9 +24,21 @@ foreach(example sharded_counter transactions routing_cost)
   target_link_libraries(${example} PRIVATE rapid::patterns)
 endforeach()
 
+# The peers' packages are needed for the benchmarks alone. Elsewhere these are listed for clang-tidy.
+find_package(benchmark QUIET)
+if(benchmark_FOUND)
+  add_executable(micro EXCLUDE_FROM_ALL bench/micro.cpp)
+  rapid_internal(micro)
+  target_link_libraries(micro PRIVATE rapid_topology benchmark::benchmark)
+endif()
+add_executable(zookeeper_member EXCLUDE_FROM_ALL bench/zookeeper_member.cpp)
+rapid_warnings(zookeeper_member)
+target_compile_definitions(zookeeper_member PRIVATE THREADED)
+target_link_libraries(zookeeper_member PRIVATE zookeeper_mt)
+
 add_library(rapid_sim_cluster STATIC
   sim/checker.cpp sim/detector_study.cpp sim/liveness.cpp sim/meddler.cpp sim/mischief.cpp sim/scenario.cpp
-  sim/server_mischief.cpp sim/simulated_cluster.cpp sim/soak.cpp sim/traffic_meter.cpp)
+  sim/sensitivity_study.cpp sim/server_mischief.cpp sim/simulated_cluster.cpp sim/soak.cpp sim/traffic_meter.cpp)
 rapid_internal(rapid_sim_cluster)
 target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation rapid_messages PRIVATE spdlog::spdlog)
 

@@ -39,8 +39,11 @@ public:
     return true;
   }
 
-  /// After a large round. The pause is still shorter than any settle time.
-  void hold_next_round(instant now) { next_round_ = now + 4 * times_.gossip_round(); }
+  /// After a large round. The pause is far shorter than the settle time of a crowd of joiners.
+  void hold_next_round(instant now) {
+    next_round_ = now + 4 * times_.gossip_round();
+    next_repair_ = std::max(next_repair_, now + times_.repair_gap());
+  }
 
   /// The peer to repair now, if any.
   std::optional<address> take_repair(instant now, random_source& random) {

@@ -10,8 +10,8 @@
 namespace rapid::detail {
 namespace {
 
-/// With more alerts in one round, it pays to let the next gather more reports for each.
-constexpr std::size_t crowd = 32;
+/// With more joiners in one round, gossip slows down, so that each is sent on fewer times.
+constexpr int crowd = 32;
 
 class alert_broadcaster_state : public actor_state<alert_broadcaster> {
 public:
@@ -131,8 +131,7 @@ private:
   }
 
   void gossip(std::vector<alert> changes) {
-    if (changes.size() > crowd && !config().is_centralized())
-      pace_.hold_next_round(now());
+
     for (const auto& about : changes) {
       if (about.joiner || about.leaving || about.tags_version > 0)
         gate_.note_request(now());
@@ -142,9 +141,16 @@ private:
           && closed_for_.insert(about.subject).second)
         gate_.close(now());
     }
-    send(voter_peers(config(), place_.voter, random_,
-                     [this](auto i) { return table_.is_accused(i); }),
-         changes);
+    auto peers = voter_peers(config(), place_.voter, random_,
+                             [this](auto i) { return table_.is_accused(i); });
+    if (!config().is_centralized() && std::ranges::count_if(changes, [](const alert& x) {
+                                        return x.joiner.has_value();
+                                      }) > crowd) {
+      pace_.hold_next_round(now());
+      if (peers.size() > 2) // One ring still leads to everybody.
+        peers.erase(peers.begin() + 1);
+    }
+    send(peers, changes);
     tell(detector_, alerts_changed{std::move(changes)});
   }
 

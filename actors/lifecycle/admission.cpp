@@ -126,10 +126,12 @@ private:
     }
     if (known == applicants_.end() && applicants_.size() == max_joiners)
       return count(counter::dropped_joiners_full);
+    auto is_new = known == applicants_.end();
     auto& each = applicants_.try_emplace(who.address(), applicant{who, now()}).first->second;
     each.last_request = now();
     check(each);
-    reply(who, {who.id(), standing_of(each)}, via);
+    if (!is_new) // It has only just been directed here, and there is nothing to tell yet.
+      reply(who, {who.id(), standing_of(each)}, via);
     wake_at(now() + times().joiner_expiry());
   }
 

@@ -1,25 +1,43 @@
-"""Runs benchmarks, and prints the figures of each as one line of JSON."""
+"""Runs benchmarks, and writes each one's figures as JSON and its plot as an image."""
 import argparse
 import json
-import signal
-import sys
+from pathlib import Path
 
-from cases import CASES
-from processes import enter_namespace
+import agent_costs
+import comparison
+import patterns
+import plots
+import simulated
+from figures import Effort, progress
+from processes import BIN, enter_namespace
+
+CASES = {case.__name__: case for case in (
+    comparison.peers, comparison.alone, simulated.twin, simulated.bootstraps, simulated.faults,
+    simulated.scale, simulated.sensitivity, simulated.detectors, simulated.micro,
+    agent_costs.encryption, agent_costs.http, agent_costs.handlers, patterns.routing,
+    patterns.failover, patterns.blackhole, agent_costs.churn)}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("cases", nargs="*", metavar="CASE",
-                        help=f"any of {', '.join(CASES)} (default: all)")
-    names = parser.parse_args().cases or list(CASES)
+    parser = argparse.ArgumentParser(
+        prog="scripts/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter,
+        epilog="\n".join(f"{name:12} {case.__doc__}" for name, case in CASES.items()))
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="see below (default: all)")
+    parser.add_argument("--short", action="store_true", help="only show that all of it runs")
+    parser.add_argument("--out", type=Path, default=BIN.parent / "figures", metavar="DIR",
+                        help="where to write (default: build/figures)")
+    given = parser.parse_args()
+    names = given.cases or list(CASES)
     if unknown := [name for name in names if name not in CASES]:
         parser.error(f"there is no case '{unknown[0]}'; choose from {', '.join(CASES)}")
     enter_namespace()
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    for name in names:
-        print(f"{name}: {CASES[name].__doc__}", file=sys.stderr)
-        print(json.dumps({"case": name, **CASES[name]()}), flush=True)
+    given.out.mkdir(parents=True, exist_ok=True)
+    for number, name in enumerate(names, 1):
+        progress(f"[{number}/{len(names)}] {name}: {CASES[name].__doc__}")
+        figures = CASES[name](Effort(given.short))
+        (given.out / f"{name}.json").write_text(json.dumps(figures, indent=1) + "\n")
+        plots.draw(name, figures, given.out)
+    progress(f"The figures and plots are in {given.out}.")
 
 
 if __name__ == "__main__":

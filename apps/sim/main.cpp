@@ -1,5 +1,6 @@
 #include "apps/sim/detector_study.hpp"
 #include "apps/sim/scenario.hpp"
+#include "apps/sim/sensitivity_study.hpp"
 #include "apps/sim/soak.hpp"
 
 #include <CLI/CLI.hpp>
@@ -88,6 +89,17 @@ int run_detectors(std::uint64_t seed, int minutes, bool as_json) {
                     {"seconds_to_alert", rounded(row.seconds_to_alert)},
                     {"false_alerts", rounded(row.false_alerts)},
                     {"wrongly_removed", row.wrongly_removed}});
+  return print_rows(rows, as_json);
+}
+
+int run_sensitivity(std::uint64_t seed, int repetitions, bool as_json) {
+  json rows;
+  for (const auto& row : study_sensitivity(seed, repetitions))
+    rows.push_back({{"H", row.high},
+                    {"L", row.low},
+                    {"failures", row.failures},
+                    {"percent_at_once", rounded(100 * row.conflicts_at_once)},
+                    {"percent_settled", rounded(100 * row.conflicts_settled)}});
   return print_rows(rows, as_json);
 }
 
@@ -190,12 +202,22 @@ int run(int argc, char** argv) {
          "Who observes whom (default: rings)")
       ->check(CLI::IsMember({"rings", "zones"}));
 
+  one.add_option_function<int>(
+         "--window", [&](int seconds) { plan.window = std::chrono::seconds{seconds}; },
+         "Measure traffic for at least so many seconds after the view change")
+      ->check(CLI::Range(1, 3600));
   auto minutes = 60;
   auto& detectors = *app.add_subcommand("detectors", "Compare the detectors under loss and jitter");
   detectors.add_option("--minutes", minutes, "Simulated, for each row")
       ->capture_default_str()
       ->check(CLI::Range(1, 10000));
 
+  auto repetitions = 20;
+  auto& sensitivity =
+      *app.add_subcommand("sensitivity", "Count conflicting proposals, by H, L and failures");
+  sensitivity.add_option("--repetitions", repetitions, "Of each row, with 1,000 members")
+      ->capture_default_str()
+      ->check(CLI::Range(1, 1000));
   std::string seeds;
   auto keep_going = false;
   auto& many = *app.add_subcommand("soak", "Run random faults, as each seed chooses them");
@@ -219,6 +241,8 @@ int run(int argc, char** argv) {
   }
   if (many)
     return run_soak(seeds, keep_going, plan, as_json);
+  if (sensitivity)
+    return run_sensitivity(plan.seed, repetitions, as_json);
   if (detectors)
     return run_detectors(plan.seed, minutes, as_json);
   if (one.count("--faulty") == 0)

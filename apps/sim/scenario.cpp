@@ -168,6 +168,7 @@ scenario_result measure(simulated_cluster& cluster, const host_list& healthy, du
   for (const auto& [size, seen] : cluster.sizes_seen)
     result.sizes[size] = {in_seconds(seen.first - start), in_seconds(seen.second - start)};
   result.traffic = meter.read();
+
   result.window_seconds = in_seconds(cluster.time.now() - start);
   measure_idle(cluster, healthy, result);
   result.bytes_per_node = (bytes_at_end - bytes) / cluster.runs().size();
@@ -220,7 +221,8 @@ scenario_result run_scenario(const scenario& plan) {
     cluster.protect(faulty, false);
   cluster.sizes_seen.clear();
   kind->start({cluster, cluster.with_servers(all), faulty});
-  return measure(cluster, kind->removes ? without(all, faulty) : all, kind->aftermath);
+  return measure(cluster, kind->removes ? without(all, faulty) : all,
+                 std::max(kind->aftermath, plan.window));
 }
 
 } // namespace rapid::sim

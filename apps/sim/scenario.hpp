@@ -18,6 +18,8 @@ struct scenario {
   /// How many servers decide, or 0 for the members themselves.
   std::size_t ensemble = 0;
   bool zones = false;
+  /// For how long at least to run on after the fault, and measure traffic.
+  duration window{};
 };
 
 struct scenario_result {

@@ -158,7 +158,8 @@ BOOST_AUTO_TEST_CASE(the_sick_take_no_healthy_member_along) {
   BOOST_REQUIRE(time.run_until([&] { return total(counter::alerts_raised) >= 6; }, 20s));
   for (auto host : hosts(8, 11))
     set_health(host, false);
-  BOOST_TEST(changes_until(hosts(0, 8)) == 1U);
+  protect(hosts(0, 8));
+  BOOST_TEST(converge(hosts(0, 8)));
 }
 
 BOOST_AUTO_TEST_CASE(scaling_down_while_all_are_well_does_not_count_as_sickness) {

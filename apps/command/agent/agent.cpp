@@ -63,6 +63,7 @@ public:
     system.spawn([this, node](caf::event_based_actor* self) { return report(self, node); });
     serve_signals({node, tags, handlers_, log()});
     health.stop();
+    caf::anon_send_exit(tags, caf::exit_reason::user_shutdown); // Its timers would keep it alive.
     if (api_)
       api_->stop();
     return status_;
