@@ -8,6 +8,7 @@ option(RAPID_UNITY "Compile several files as one" ON)
 set(RAPID_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME library)
 include(GNUInstallDirs)
 include(cmake/compiler.cmake)
 
@@ -36,6 +37,9 @@ endif()
 
 if(RAPID_BUILD_APPS)
   add_subdirectory(apps)
+  if(RAPID_INSTALL AND PROJECT_IS_TOP_LEVEL)
+    add_subdirectory(packaging)
+  endif()
   if(RAPID_BUILD_TESTS)
     enable_testing()
     add_subdirectory(tests)

@@ -59,6 +59,17 @@ if(RAPID_SANITIZE STREQUAL "thread")
   endforeach()
 endif()
 
+# The agent as operators use it, beside Serf, Prometheus, nginx and a browser.
+function(rapid_agent_test name label)
+  add_test(NAME agent/${name} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/agent/run" ${name}_test)
+  set_tests_properties(agent/${name} PROPERTIES LABELS ${label} RUN_SERIAL ON TIMEOUT 1500
+    SKIP_RETURN_CODE 77 ENVIRONMENT "RAPID_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+endfunction()
+foreach(name settings commands handlers http)
+  rapid_agent_test(${name} sockets)
+endforeach()
+rapid_agent_test(dashboard browser)
+
 add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
 # The planted bugs must keep up with the code that they patch.
 file(GLOB planted_bugs CONFIGURE_DEPENDS planted_bugs/*.patch)
@@ -71,6 +82,7 @@ add_test(NAME model COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/model/check")
 
 # A user's project would not link with sanitized libraries.
 if(RAPID_INSTALL AND NOT RAPID_SANITIZE)
+  rapid_agent_test(packages packages)
   foreach(way installed fetched)
     add_test(NAME package/${way} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/check" ${way} "${PROJECT_BINARY_DIR}")
   endforeach()

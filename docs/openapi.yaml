@@ -1,0 +1,272 @@
+openapi: 3.1.0
+info:
+  title: Rapid agent
+  version: "1"
+  description: >-
+    Later releases add fields and routes. Any route may answer with an Error: 400 for a wrong
+    request, 401 without the token, 403 to another origin, 413 for a body over 64 KiB, 409 if the
+    cluster's state forbids it, and 503 if it cannot be done now.
+servers:
+  - url: http://127.0.0.1:7380
+security: [{}, {token: []}]
+paths:
+  /v1/view:
+    get:
+      summary: The current view, with its difference from the one before
+      parameters:
+        - name: after
+          in: query
+          description: >-
+            Waits for a later epoch, or another lineage. After 60 s, the answer is the current view.
+          schema: {type: integer, minimum: 0}
+        - name: lineage
+          in: query
+          description: The lineage of `after`. By default the agent's.
+          schema: {type: string}
+      responses:
+        "200": {description: The view, content: {application/json: {schema: {$ref: "#/components/schemas/View"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/events:
+    get:
+      summary: The current view, in which all have joined, and then every event
+      description: >-
+        Server-sent events named view, quorum-lost, quorum-restored and evicted. A client that lags
+        by 4 MiB, or reads nothing for 10 s, is cut off.
+      responses:
+        "200": {description: The stream, content: {text/event-stream: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/status:
+    get:
+      summary: This process's state, edges and pending alerts
+      responses:
+        "200": {description: The status, content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/history:
+    get:
+      summary: The last 100 view changes, the latest first
+      responses:
+        "200": {description: The changes, content: {application/json: {schema: {$ref: "#/components/schemas/History"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/tags:
+    get:
+      summary: The tags that this member has asked for. A view shows them a moment later.
+      responses: &tags
+        "200": {description: All its tags, content: {application/json: {schema: {$ref: "#/components/schemas/Tags"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    put:
+      summary: Replaces all tags
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Tags"}, example: {role: db}}}
+      responses: *tags
+    patch:
+      summary: Sets the named tags, and removes those that are null
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, additionalProperties: {type: [string, "null"]}}
+            example: {role: db, draining: null}
+      responses: *tags
+  /v1/keys:
+    get:
+      summary: Which keys the members hold
+      responses: &keys
+        "200": {description: The keys, content: {application/json: {schema: {$ref: "#/components/schemas/Keys"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      summary: Takes one step of a key rotation on all members
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [step, key]
+              properties: {step: {enum: [install, use, remove]}, key: {type: string}}
+            example: {step: install, key: AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=}
+      responses: *keys
+  /v1/reform:
+    post:
+      summary: Founds a new lineage. It is refused while there is a quorum.
+      responses: &done
+        "200": {description: Done, content: {application/json: {schema: {type: object}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/leave:
+    post:
+      summary: Answers once the agent has left. It then exits.
+      responses: *done
+  /v1/prometheus/targets:
+    get:
+      summary: The members, for Prometheus's HTTP service discovery
+      parameters:
+        - name: port
+          in: query
+          description: For members without the tag metrics-port. By default this API's port.
+          schema: {type: integer}
+        - name: tag
+          in: query
+          description: KEY=VALUE or KEY. Only members with all such tags are listed.
+          schema: {type: array, items: {type: string}}
+      responses:
+        "200":
+          description: One group for each member
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [targets, labels]
+                  properties:
+                    targets: {type: array, items: {type: string}}
+                    labels: {$ref: "#/components/schemas/Tags"}
+        default: {$ref: "#/components/responses/Error"}
+  /metrics:
+    get:
+      summary: Prometheus metrics
+      responses:
+        "200": &text {description: Text, content: {text/plain: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /healthz:
+    get:
+      summary: The process lives. Asked by IP address, it needs no token.
+      security: []
+      responses: {"200": *text}
+  /readyz:
+    get:
+      summary: It is a member, with a quorum. Asked by IP address, it needs no token.
+      security: []
+      responses: {"200": *text, "503": *text}
+  /:
+    get:
+      summary: The dashboard
+      security: []
+      responses: {"200": {description: The page, content: {text/html: {}}}}
+  /dashboard.css:
+    get:
+      summary: Part of the dashboard
+      security: []
+      responses: {"200": {description: Its style, content: {text/css: {}}}}
+  /dashboard.js:
+    get:
+      summary: Part of the dashboard
+      security: []
+      responses: {"200": {description: Its script, content: {text/javascript: {}}}}
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: "Needed if the agent has --http-token-file."}
+  responses:
+    Error:
+      description: The cause, for people
+      content:
+        application/json:
+          schema: {type: object, required: [error], properties: {error: {type: string}}}
+  schemas:
+    Tags: {type: object, additionalProperties: {type: string}}
+    Brief:
+      type: object
+      required: [id, name, address]
+      properties: &brief
+        id: {type: string}
+        name: {type: string}
+        address: {type: string}
+    Briefs: {type: array, items: {$ref: "#/components/schemas/Brief"}}
+    Members:
+      type: array
+      items:
+        type: object
+        required: [id, name, address, tags]
+        properties:
+          id: {type: string}
+          name: {type: string}
+          address: {type: string}
+          tags: {$ref: "#/components/schemas/Tags"}
+          reason: {enum: [failed, left], description: In the list of the removed.}
+    View:
+      type: object
+      required: [event, lineage, epoch, config_id, size, members, joined, updated, removed]
+      properties:
+        event: {const: view}
+        lineage: {type: string}
+        epoch: {type: integer}
+        config_id: {type: string}
+        size: {type: integer}
+        forked_from: {type: object, properties: {lineage: {type: string}, epoch: {type: integer}}}
+        members: {$ref: "#/components/schemas/Members"}
+        joined: {$ref: "#/components/schemas/Members"}
+        updated: {$ref: "#/components/schemas/Members"}
+        removed: {$ref: "#/components/schemas/Members"}
+    Status:
+      type: object
+      required: [state, detail, role, version, cluster, lineage, epoch, size, id, name, address,
+                 observers, subjects, pending, servers]
+      properties:
+        <<: *brief
+        state: {enum: [joining, member, no-quorum, evicted, left]}
+        detail: {type: string, description: Why it waits. For people.}
+        role: {enum: [member, server]}
+        version: {type: string}
+        cluster: {type: string}
+        lineage: {type: string}
+        epoch: {type: integer}
+        size: {type: integer}
+        observers: {$ref: "#/components/schemas/Briefs"}
+        servers: {$ref: "#/components/schemas/Briefs"}
+        subjects:
+          type: array
+          items:
+            type: object
+            properties:
+              <<: *brief
+              edge: {enum: [healthy, silent, faulty]}
+              round_trip_ms: {type: [number, "null"]}
+        pending:
+          type: array
+          items:
+            type: object
+            properties:
+              <<: *brief
+              kind: {enum: [failing, joining, leaving, sick]}
+              reporters: {$ref: "#/components/schemas/Briefs"}
+              low_mark: {type: integer}
+              high_mark: {type: integer}
+    History:
+      type: object
+      required: [changes]
+      properties:
+        changes:
+          type: array
+          items:
+            type: object
+            description: Each list has at most 50 entries. The counts are whole.
+            properties:
+              unix_ms: {type: integer}
+              lineage: {type: string}
+              epoch: {type: integer}
+              size: {type: integer}
+              counts:
+                type: object
+                properties: {joined: {type: integer}, updated: {type: integer}, removed: {type: integer}}
+              joined: {$ref: "#/components/schemas/Briefs"}
+              updated: {$ref: "#/components/schemas/Briefs"}
+              removed:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    <<: *brief
+                    reason: {enum: [failed, left]}
+                    sick: {type: boolean}
+                    replaced: {type: boolean}
+                    reporters: {$ref: "#/components/schemas/Briefs"}
+    Keys:
+      type: object
+      required: [keys, silent]
+      properties:
+        silent: {$ref: "#/components/schemas/Briefs"}
+        keys:
+          type: array
+          items:
+            type: object
+            properties: {fingerprint: {type: string}, held_by: {type: integer}, used_by: {type: integer}}

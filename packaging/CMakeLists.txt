@@ -1,0 +1,29 @@
+# `cpack` makes two Debian packages. The unit and the sample configuration are in the package only.
+install(FILES rapid.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1" COMPONENT agent)
+install(FILES rapid.service DESTINATION /lib/systemd/system COMPONENT agent EXCLUDE_FROM_ALL)
+install(FILES rapid.toml DESTINATION /etc/rapid COMPONENT agent EXCLUDE_FROM_ALL)
+install(FILES ../LICENSE DESTINATION share/doc/rapid RENAME copyright COMPONENT agent EXCLUDE_FROM_ALL)
+install(FILES ../LICENSE DESTINATION share/doc/librapid-dev RENAME copyright COMPONENT library EXCLUDE_FROM_ALL)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Rapid for CAF project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Stable and consistent cluster membership")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_COMPONENTS_ALL agent library)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+
+set(CPACK_DEBIAN_AGENT_PACKAGE_NAME rapid)
+set(CPACK_DEBIAN_AGENT_PACKAGE_SECTION net)
+set(CPACK_DEBIAN_AGENT_DESCRIPTION "The agent, with its command line, HTTP API and dashboard.")
+set(CPACK_DEBIAN_AGENT_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_AGENT_PACKAGE_DEPENDS passwd)
+file(GLOB CPACK_DEBIAN_AGENT_PACKAGE_CONTROL_EXTRA debian/*)
+
+set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME librapid-dev)
+set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "Headers and static libraries, for the C++ Actor Framework.")
+set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS
+  "libcaf-dev, libprotobuf-dev, libsodium-dev, libspdlog-dev, libxxhash-dev, pkg-config")
+include(CPack)
