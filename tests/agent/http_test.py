@@ -1,7 +1,6 @@
 """The HTTP API: its description, its guards, its limits, and Prometheus."""
 import json
 import re
-import signal
 import socket
 import subprocess
 import urllib.request
@@ -10,7 +9,7 @@ import jsonschema
 import yaml
 
 from agents import HOSTILE, ROOT, AgentTest
-from processes import ip_of
+from processes import firewall, ip_of
 
 SPEC = yaml.safe_load((ROOT / "docs/openapi.yaml").read_text())
 
@@ -64,10 +63,10 @@ class Routes(AgentTest):
         self.assertEqual([self.check(path, "get") for path in ("/v1/view", "/readyz", "/v1/status")],
                          [503, 503, 200])
         self.start(9, "--join", ip_of(9), "--expect", "1")
-        self.await_size(2)
-        self.request("/v1/tags", "PUT", {"a": "b"})
-        self.agents[9].child.send_signal(signal.SIGSTOP)
-        self.wait(lambda: self.get("/v1/status")["subjects"][0]["edge"] != "healthy")
+        self.start(1)
+        self.await_size(3)
+        firewall(f"ip saddr {ip_of(0)} ip daddr {ip_of(1)} drop")
+        self.wait(lambda: self.get("/v1/status")["pending"])
         self.check("/v1/status", "get")
 
     def test_clients_wait_for_a_later_view_or_follow_all(self):
@@ -88,7 +87,7 @@ class Routes(AgentTest):
         for status, *request in [
                 (404, "/v2"), (400, "/v1/view?after=x"), (400, "/v1/view?afetr=1"),
                 (400, "/v1/tags", "PUT", "{"), (400, "/v1/tags", "PUT", "[" * 30000 + "]" * 30000),
-                (400, "/v1/tags", "PUT", '{"a":' * 9000 + "1" + ',"b":1}' * 1 + "}" * 8999),
+                (400, "/v1/tags", "PUT", '{"a":' * 9000 + "1" + ',"b":1}' * 9 + "}" * 8991),
                 (400, "/v1/tags", "PUT", {"a": 1}), (400, "/v1/tags", "PUT", {"": "x"}),
                 (400, "/v1/tags", "PUT"), (400, "/v1/keys", "POST", {"step": "x"}),
                 (413, "/v1/tags", "PUT", " " * 70000 + "{}"),
