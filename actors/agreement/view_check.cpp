@@ -4,6 +4,7 @@
 
 #include "actors/runtime/actor_state.hpp"
 #include "consensus/roll_call.hpp"
+#include "topology/maker.hpp"
 
 namespace rapid::detail {
 
@@ -56,7 +57,7 @@ private:
   void advance() {
     if (call_ && (call_->has_quorum() || call_->is_over(now()))) {
       if (call_->has_quorum())
-        answer(calling_for_, view{config_});
+        answer(calling_for_, maker::make<view>(config_));
       else
         answer(calling_for_, make_error(errc::unreachable, "no quorum has confirmed the view"));
       call_.reset();

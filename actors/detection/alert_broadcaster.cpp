@@ -149,6 +149,8 @@ private:
       pace_.hold_next_round(now());
       if (peers.size() > 2) // One ring still leads to everybody.
         peers.erase(peers.begin() + 1);
+      if (place_.me == 0 && peers.size() > 1) // The oldest is often the seed, and busy answering.
+        peers.resize(1);
     }
     send(peers, changes);
     tell(detector_, alerts_changed{std::move(changes)});

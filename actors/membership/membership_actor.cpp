@@ -10,6 +10,7 @@
 #include "actors/runtime/actor_state.hpp"
 #include "actors/storage/memory.hpp"
 #include "topology/attributes.hpp"
+#include "topology/maker.hpp"
 
 namespace rapid::detail {
 
@@ -228,7 +229,8 @@ membership start_membership(caf::actor_system& system, const context_ptr& shared
                                                       : nullptr};
   const publisher groups{system};
   auto actor = system.spawn<stateful<membership_state>>(shared, groups, given);
-  return {actor, groups.views(), groups.statuses(), shared->options.self, !given.keys.empty()};
+  return maker::make<membership>(actor, groups.views(), groups.statuses(), shared->options.self,
+                                 !given.keys.empty());
 }
 
 } // namespace rapid::detail

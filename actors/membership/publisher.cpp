@@ -4,6 +4,7 @@
 #include <caf/make_counted.hpp>
 #include <caf/make_message.hpp>
 
+#include "topology/maker.hpp"
 #include "topology/view_difference.hpp"
 
 namespace rapid::detail {
@@ -13,7 +14,7 @@ publisher::publisher(caf::actor_system& system)
       statuses_(caf::make_counted<replay_group>(system, "rapid.statuses")) {}
 
 void publisher::publish(const configuration_ptr& config, const change* step) {
-  auto before = std::exchange(view_, view{config});
+  auto before = std::exchange(view_, maker::make<view>(config));
   views_->publish(caf::make_message(difference(before, view_, step)),
                   [current = view_] { return caf::make_message(difference({}, current)); });
 }

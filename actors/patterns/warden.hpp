@@ -1,7 +1,7 @@
 #pragma once
 
 #include "actors/patterns/directory.hpp"
-#include "rapid/instance.hpp"
+#include "rapid/detail/instance_recipe.hpp"
 #include "rapid/membership.hpp"
 
 namespace rapid::detail {

@@ -162,5 +162,5 @@ def peers(effort: Effort) -> Figures:
 
 def alone(effort: Effort) -> Figures:
     """300 real processes of ours."""
-    return repeat([(Rapid(), [Trial.idle, Trial.crash, Trial.silence][:effort.choose(3, 2)])],
-                  effort.choose(300, 12), effort)
+    cases: list[Case] = [Trial.idle, Trial.crash, Trial.silence]
+    return repeat([(Rapid(), cases[:effort.choose(3, 2)])], effort.choose(300, 12), effort)

@@ -50,7 +50,8 @@ def faults(figures: Figures) -> Any:
     run = figures["crash"]
     figure, axes = panels(3, f"Simulated: {run['faulty']} faulty members of {run['nodes']}")
     for axis, name in zip(axes, ("crash", "flip-flop", "loss")):
-        draw_sizes(axis, figures[name], run["nodes"], figures[name]["bytes_a_second"]["over_seconds"])
+        run = figures[name]
+        draw_sizes(axis, run, run["nodes"], run["bytes_a_second"]["over_seconds"])
         axis.set_title(name)
     return figure
 

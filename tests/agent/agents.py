@@ -77,7 +77,8 @@ class AgentTest(unittest.TestCase):
     def request(self, path, method="GET", body=None, headers=None, host=0):
         """Returns the answer, with its body unread."""
         link = http.client.HTTPConnection(ip_of(host), 7380, timeout=PATIENCE)
-        link.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers or {})
+        body = json.dumps(body) if isinstance(body, dict) else body
+        link.request(method, path, body, headers or {})
         return self.enterContext(link.getresponse())
 
     def get(self, path, host=0):

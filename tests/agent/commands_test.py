@@ -15,7 +15,8 @@ class Commands(AgentTest):
         self.start(1, "--name", "a-long-name", "--tag", "role=web")
         self.await_size(2)
         head, first, second = self.rapid("members", host=0).splitlines()
-        self.assertEqual([head.index("ADDRESS"), first.index("127") + 2, second.index("127")], [13] * 3)
+        columns = [head.index("ADDRESS"), first.index("127") + 2, second.index("127")]
+        self.assertEqual(columns, [13] * 3)
         listed = json.loads(self.rapid("members", "--tag", "role=web", "--format", "json", host=0))
         self.assertEqual([each["name"] for each in listed["members"]], ["a-long-name"])
 

@@ -23,7 +23,8 @@ class Dashboard(AgentTest):
                      "window-size=1280,1000", "host-resolver-rules=MAP other.test " + ip_of(0),
                      *(["no-sandbox"] if os.geteuid() == 0 else [])]:
             options.add_argument("--" + flag)
-        cls.browser = webdriver.Chrome(options=options, service=Service(shutil.which("chromedriver")))
+        driver = Service(shutil.which("chromedriver"))
+        cls.browser = webdriver.Chrome(options=options, service=driver)
         cls.addClassCleanup(cls.browser.quit)
 
     def open(self, url=f"http://{ip_of(0)}:7380/"):
@@ -32,7 +33,8 @@ class Dashboard(AgentTest):
 
     def texts(self, selector):
         return self.browser.execute_script(
-            "return [...document.querySelectorAll(arguments[0])].map((x) => x.textContent)", selector)
+            "return [...document.querySelectorAll(arguments[0])].map((x) => x.textContent)",
+            selector)
 
     def await_text(self, selector, part):
         self.wait(lambda: any(part in text for text in self.texts(selector)))
@@ -69,9 +71,11 @@ class Dashboard(AgentTest):
             self.agents[host].kill()
         self.await_text("#timeline div", "failed db-8 reported by ")
         self.await_text("#shown", "21 of 21")
-        self.assertEqual(len(self.texts("#edges path")), 20)
+        status = self.get("/v1/status")
+        edges = len(status["observers"]) + len(status["subjects"])
+        self.wait(lambda: len(self.texts("#edges path")) == edges)
         self.await_text("#edges text", " ms")
-        subject = self.get("/v1/status")["subjects"][0]
+        subject = status["subjects"][0]
         firewall(f"ip saddr {ip_of(0)} ip daddr {subject['address'].split(':')[0]} drop")
         self.await_text("#pending li", f"{subject['name']} failing: 1 reporting, L 3, H 9")
         self.picture("cluster")

@@ -29,8 +29,14 @@ class BesideSerf(AgentTest):
             self.cluster.read()
             return "\n".join(line for _, line in process.lines)
 
+        def calls(name):
+            """Serf repeats an update with each later event, and lists tags in any order."""
+            text = self.read(name).replace("role=lb,data-center=é 1", "data-center=é 1,role=lb")
+            whole = text.split("---\n")[:-1]
+            return whole if system == "rapid" else list(dict.fromkeys(whole))
+
         def await_calls(count):
-            self.wait(lambda: self.read(system).count("---") == count)
+            self.wait(lambda: len(calls(system)) >= count)
 
         script = "sh " + self.write("record", RECORDER)
         first = start(0, "lb", "--tag", "role=lb", "--tag", "data-center=é 1",
@@ -48,11 +54,11 @@ class BesideSerf(AgentTest):
         await_calls(5)
         second.kill()
         await_calls(6)
-        self.wait(lambda: self.read(f"{system}.gone").count("---") == 2)
+        self.wait(lambda: len(calls(f"{system}.gone")) >= 2)
         for each in (first, second, third):
             each.kill()
             self.await_exit(each)
-        return self.read(system), self.read(f"{system}.gone"), sorted(members, key=lambda x: x["addr"])
+        return calls(system), calls(f"{system}.gone"), sorted(members, key=lambda x: x["addr"])
 
     def test_the_same_script_gets_the_same_and_the_list_has_the_same_fields(self):
         self.maxDiff = None
@@ -141,8 +147,9 @@ class Nginx(AgentTest):
         server_line = runpy.run_path(ROOT / "apps/examples/nginx/upstream.py")["server_line"]
         for port, line in [("80", "server [::1]:80;\n"), ("80; } }", ""), ("80\n", ""),
                            ("99999", ""), ("٨٠", ""), (HOSTILE, "")]:
-            tags = {"role": "backend", "port": port}
-            self.assertEqual(server_line({"name": HOSTILE, "address": "[::1]:1", "tags": tags}), line)
+            member = {"name": HOSTILE, "address": "[::1]:1",
+                      "tags": {"role": "backend", "port": port}}
+            self.assertEqual(server_line(member), line)
 
     def test_ten_killed_backends_make_one_reload(self):
         report = subprocess.run(

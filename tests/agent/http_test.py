@@ -60,8 +60,8 @@ class Routes(AgentTest):
 
     def test_it_holds_with_alerts_pending_and_before_the_first_view(self):
         self.start(0, "--join", ip_of(9))
-        self.assertEqual([self.check(path, "get") for path in ("/v1/view", "/readyz", "/v1/status")],
-                         [503, 503, 200])
+        paths = ("/v1/view", "/readyz", "/v1/status")
+        self.assertEqual([self.check(path, "get") for path in paths], [503, 503, 200])
         self.start(9, "--join", ip_of(9), "--expect", "1")
         self.start(1)
         self.await_size(3)
@@ -147,7 +147,8 @@ class Limits(AgentTest):
         self.form(4)
         self.assertEqual([next_event(follower)["size"] for _ in range(2)], [3, 4])
         self.assertGreater(self.metric('rapid_http_drops_total{cause="connections_full"}'), 1000)
-        self.wait(lambda: self.cluster.idle(1) or self.metric('rapid_http_drops_total{cause="timeout"}'))
+        self.wait(lambda: self.cluster.idle(1)
+                  or self.metric('rapid_http_drops_total{cause="timeout"}'))
         self.assertFalse(any(each.said('"reason"') for each in self.agents.values()))
 
 
@@ -174,11 +175,13 @@ class Prometheus(AgentTest):
     def test_a_real_prometheus_finds_and_scrapes_the_members(self):
         self.start(0, "--tag", "role=db")
         self.start(1, "--tag", "role=db", "--name", HOSTILE, "--tag", f"odd key!={HOSTILE}")
-        self.start(2, "--tag", "role=db", "--tag", "metrics-port=7381", "--http", ip_of(2) + ":7381")
+        self.start(2, "--tag", "role=db", "--tag", "metrics-port=7381",
+                   "--http", ip_of(2) + ":7381")
         self.form(4)
         config = {"global": {"scrape_interval": "1s"}, "scrape_configs": [{
             "job_name": "rapid",
-            "http_sd_configs": [{"url": f"http://{ip_of(0)}:7380/v1/prometheus/targets?tag=role%3Ddb"}]}]}
+            "http_sd_configs": [
+                {"url": f"http://{ip_of(0)}:7380/v1/prometheus/targets?tag=role%3Ddb"}]}]}
         self.cluster.start("prometheus", "--web.listen-address=127.0.0.1:9090",
                            "--storage.tsdb.path=data",
                            "--config.file=" + self.write("prometheus.yml", yaml.dump(config)))
@@ -186,8 +189,8 @@ class Prometheus(AgentTest):
         def scraped():
             try:
                 opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-                with opener.open("http://127.0.0.1:9090/api/v1/query?query=rapid_members") as answer:
-                    return {each["metric"]["instance"] for each in json.load(answer)["data"]["result"]}
+                with opener.open("http://127.0.0.1:9090/api/v1/query?query=rapid_members") as got:
+                    return {each["metric"]["instance"] for each in json.load(got)["data"]["result"]}
             except OSError:
                 return set()
         self.wait(lambda: scraped() == {ip_of(0) + ":7380", ip_of(1) + ":7380", ip_of(2) + ":7381"})

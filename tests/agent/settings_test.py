@@ -54,12 +54,14 @@ class Settings(AgentTest):
 
     def test_a_bad_file_names_itself_the_line_and_the_cause(self):
         for line, cause in [('bnid = "x"', "did you mean bind?"), ("name = x", "not valid TOML"),
-                            ('name = ["a"]', "not a list"), ("probe-interval = 5", "not a duration"),
+                            ('name = ["a"]', "not a list"),
+                            ("probe-interval = 5", "not a duration"),
                             ('bind = "127.0.0.1:99999"', "99999"), ('events = "all"', "full|"),
                             ('key-file = "none"', "cannot read"), ("tags = {v = 1.10}", "quotes"),
                             ('tags = {join = ["a"]}', "above [tags]"), ('name = "\\u0000"', "NUL"),
                             (b'name = "\xe9"', "utf-8")]:
-            path = self.write("a.toml", b"# ok\n" + (line if type(line) is bytes else line.encode()))
+            content = b"# ok\n" + (line if type(line) is bytes else line.encode())
+            path = self.write("a.toml", content)
             error = self.rapid("agent", "--config", path, status=2)
             self.assertIn(f"{path}, line 2: ", error)
             self.assertIn(cause, error)

@@ -19,11 +19,6 @@ using view_callback = std::function<void(const view_change&)>;
 /// A member with an actor system of its own, for programs without actors.
 class session {
 public:
-  /// For the library's own use.
-  struct parts;
-  /// For the library's own use.
-  explicit session(std::unique_ptr<parts> made) noexcept;
-
   /// Takes the member over. `other` may then only be destroyed or assigned to.
   session(session&& other) noexcept;
   /// Leaves, and takes the other member over.
@@ -42,6 +37,11 @@ public:
   rapid::address address() const;
 
 private:
+  struct parts;
+
+  friend caf::expected<session> join(options given, view_callback callback);
+  explicit session(std::unique_ptr<parts> made) noexcept;
+
   std::unique_ptr<parts> parts_;
 };
 

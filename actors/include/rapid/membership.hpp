@@ -101,12 +101,6 @@ using membership_actor = caf::typed_actor<
 /// until it leaves.
 class membership {
 public:
-  /// For the library's own use.
-  membership(membership_actor actor, caf::group views, caf::group statuses, rapid::address address,
-             bool has_key)
-      : actor_(std::move(actor)), views_(std::move(views)), statuses_(std::move(statuses)),
-        address_(address), has_key_(has_key) {}
-
   /// The membership actor.
   const membership_actor& actor() const noexcept { return actor_; }
 
@@ -124,6 +118,12 @@ public:
   bool has_key() const noexcept { return has_key_; }
 
 private:
+  friend struct detail::maker;
+  membership(membership_actor actor, caf::group views, caf::group statuses, rapid::address address,
+             bool has_key)
+      : actor_(std::move(actor)), views_(std::move(views)), statuses_(std::move(statuses)),
+        address_(address), has_key_(has_key) {}
+
   membership_actor actor_;
   caf::group views_;
   caf::group statuses_;

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <set>
 
+#include "rapid/detail/instance_recipe.hpp"
 #include "rapid/instance.hpp"
 #include "rapid/membership.hpp"
 
@@ -64,12 +65,6 @@ struct filtered_view {
 /// and keep it.
 class node {
 public:
-  /// For the library's own use.
-  struct parts;
-
-  /// For the library's own use.
-  explicit node(std::shared_ptr<parts> made) noexcept : parts_(std::move(made)) {}
-
   /// Join this group to get the members with that tag, now and after each change, as
   /// `filtered_view`.
   caf::group views(const std::string& tag) const;
@@ -129,7 +124,11 @@ public:
   }
 
 private:
+  struct parts;
   using interface = std::set<std::string>;
+
+  friend caf::expected<node> start(const membership& member, options given);
+  explicit node(std::shared_ptr<parts> made) noexcept : parts_(std::move(made)) {}
 
   caf::actor_system& system() const noexcept;
   caf::error enter(const std::string& name, const caf::actor& actor,

@@ -19,7 +19,8 @@ def server_line(member: dict[str, Any]) -> str:
     port = member["tags"].get("port", "")
     if member["tags"].get("role") != "backend" or not re.fullmatch("[1-9][0-9]{0,4}", port):
         return ""
-    ip = ipaddress.ip_address(member.get("address", member.get("addr")).rpartition(":")[0].strip("[]"))
+    address = member["address"] if "address" in member else member["addr"]
+    ip = ipaddress.ip_address(address.rpartition(":")[0].strip("[]"))
     host = f"[{ip}]" if ip.version == 6 else str(ip)
     return f"server {host}:{port};\n" if int(port) < 65536 else ""
 

@@ -12,6 +12,7 @@ namespace rapid {
 
 namespace detail {
 class configuration;
+struct maker;
 } // namespace detail
 
 /// The last view that a reformed lineage had of the one before it.
@@ -31,10 +32,6 @@ class view {
 public:
   /// Makes the view of nothing: no members, and epoch 0.
   view() = default;
-
-  /// For the library's own use.
-  explicit view(std::shared_ptr<const detail::configuration> config) noexcept
-      : config_(std::move(config)) {}
 
   /// The chain of views that this one belongs to.
   lineage_id lineage() const noexcept;
@@ -61,6 +58,10 @@ public:
   const member* find(const member_id& id) const;
 
 private:
+  friend struct detail::maker;
+  explicit view(std::shared_ptr<const detail::configuration> config) noexcept
+      : config_(std::move(config)) {}
+
   std::shared_ptr<const detail::configuration> config_;
 };
 
