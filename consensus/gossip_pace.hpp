@@ -39,10 +39,10 @@ public:
     return true;
   }
 
-  /// After a large round. The pause is far shorter than the settle time of a crowd of joiners.
+  /// After a large round. The pause is under half the settle time of a crowd of joiners.
   void hold_next_round(instant now) {
-    next_round_ = now + 4 * times_.gossip_round();
-    next_repair_ = std::max(next_repair_, now + times_.repair_gap());
+    next_round_ = now + 7 * times_.gossip_round();
+    next_repair_ = std::max(next_repair_, next_round_ + times_.repair_gap());
   }
 
   /// The peer to repair now, if any.

@@ -131,7 +131,6 @@ private:
   }
 
   void gossip(std::vector<alert> changes) {
-
     for (const auto& about : changes) {
       if (about.joiner || about.leaving || about.tags_version > 0)
         gate_.note_request(now());
