@@ -40,8 +40,12 @@ struct marks {
   bool operator==(const marks&) const = default;
 };
 
+inline std::string numbers_of(const marks& x) {
+  return "K=" + std::to_string(x.k) + " H=" + std::to_string(x.h) + " L=" + std::to_string(x.l);
+}
+
 inline std::string to_string(const marks& x) {
-  return "K=" + std::to_string(x.k) + " H=" + std::to_string(x.h) + " L=" + std::to_string(x.l)
+  return numbers_of(x)
          + (x.topology == topology_kind::zones ? " topology=zones" : " topology=rings")
          + (x.centralized ? " ensemble=yes" : " ensemble=no");
 }

@@ -28,6 +28,9 @@ public:
     return {
         [this](const fast_round_at& link) { voter_ = link.voter; },
         [this](const fast_round_status& status) {
+          if (status.standing.failures != 0
+              && status.standing.failures != status_.standing.failures)
+            seek_backers();
           status_ = status;
           reschedule();
           advance();
@@ -139,6 +142,15 @@ private:
     auto due = (status_.standing.step && is_classic_quorum(rest))
                || (status_.voted && !vote_lapsed_) || (acceptor_ && acceptor_->has_accepted());
     schedule_.update(due, status_.winnable, rank, now());
+  }
+
+  /// Promises made before a cut of failures do not back it. The others find that cut at about the
+  /// same time, and under a stream of joins it stands only for a moment, so ask again soon.
+  void seek_backers() {
+    if (!attempt_ || attempt_->coordinator.value())
+      return;
+    attempt_->sends = 0;
+    attempt_->next_send = std::min(attempt_->next_send, now() + 3 * times().gossip_round());
   }
 
   template <class Answer>

@@ -154,7 +154,7 @@ settings check_options(const options& given) {
   if (auto problem = tags_problem(given.tags))
     reject("tags", *problem);
   if (auto problem = result.marks.problem())
-    reject("marks " + to_string(result.marks), *problem);
+    reject("marks " + numbers_of(result.marks), *problem);
   if (result.expect > 0 && given.seeds.empty())
     reject("expect", "it counts seeds, and there are none; give the seeds too");
   if (given.reform_after < duration{} || given.reform_after > std::chrono::years{10})
