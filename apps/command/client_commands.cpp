@@ -111,7 +111,7 @@ exit_status show_status(const client_options& given) {
   table summary;
   for (const auto* key :
        {"state", "detail", "role", "name", "address", "id", "cluster", "lineage", "epoch", "size"})
-    if (const auto& value = status.at(key); value != "")
+    if (const auto& value = status.at(key); !value.is_string() || !value.get<std::string>().empty())
       summary.push_back({key, value.is_string() ? value.get<std::string>() : value.dump()});
   for (const auto* key : {"servers", "observers"})
     if (!status.at(key).empty())

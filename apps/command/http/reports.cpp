@@ -1,6 +1,7 @@
 #include "command/http/reports.hpp"
 
 #include <charconv>
+#include <cmath>
 
 #include "command/http/http_address.hpp"
 #include "command/inert_text.hpp"
@@ -43,7 +44,8 @@ json edges_report(const diagnostics& seen) {
     item["edge"] = edge.faulty ? "faulty" : edge.silent ? "silent" : "healthy";
     item["round_trip_ms"] = nullptr;
     if (edge.round_trip)
-      item["round_trip_ms"] = static_cast<double>(edge.round_trip->count() / 1000) / 1000;
+      item["round_trip_ms"] =
+          std::round(static_cast<double>(edge.round_trip->count()) / 1000) / 1000;
   }
   auto pending = json::array();
   for (const auto& alert : seen.pending)
