@@ -6,7 +6,7 @@ add_library(rapid STATIC
   detection/alert_broadcaster.cpp detection/cut_detector.cpp detection/edge_monitor.cpp
   detection/go_between.cpp detection/guest_monitor.cpp detection/observer.cpp
   ensemble/crier.cpp ensemble/enlister.cpp ensemble/patrol.cpp ensemble/usher.cpp
-  keys/key_holder.cpp keys/key_rotation.cpp keys/key_survey.cpp
+  keys/key_edit.cpp keys/key_holder.cpp keys/key_rotation.cpp keys/key_survey.cpp
   lifecycle/admission.cpp lifecycle/departure.cpp lifecycle/founder.cpp lifecycle/joiner.cpp
   lifecycle/scout.cpp
   membership/diagnostician.cpp membership/incarnation.cpp membership/life_cycle.cpp

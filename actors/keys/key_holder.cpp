@@ -2,6 +2,7 @@
 
 #include <caf/send.hpp>
 
+#include "actors/keys/key_edit.hpp"
 #include "actors/runtime/actor_state.hpp"
 #include "actors/storage/memory.hpp"
 
@@ -75,12 +76,14 @@ private:
 
   /// Stored keys are overwritten, or they would come back with the old key file.
   void reconfigure() {
-    if (saving_ || !wanted_ || std::exchange(configured_, *wanted_) == *wanted_)
+    if (saving_ || !wanted_ || configured_ == *wanted_)
       return;
-    keys_ = configured_;
+    keys_ = keys_after_edit(fingerprints(configured_), keys_, *wanted_);
+    configured_ = *wanted_;
     claim_.until = {};
     wire().use_keys(keys_);
-    log().info("the configured keys have changed");
+    log().info("the configured keys have changed, and the primary is "
+               + fingerprint_text(keys_.front().fingerprint()));
     if (shared_context()->disk)
       remember_keys(*shared_context(), configured_, keys_, [](const std::string&) {});
   }

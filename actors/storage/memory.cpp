@@ -1,5 +1,7 @@
 #include "actors/storage/memory.hpp"
 
+#include "actors/keys/key_edit.hpp"
+
 namespace rapid::detail {
 
 namespace {
@@ -23,13 +25,6 @@ std::optional<Content> recall(context& shared, const std::string& name,
   return std::nullopt;
 }
 
-std::vector<std::uint64_t> fingerprints(const keyring& keys) {
-  std::vector<std::uint64_t> result;
-  for (const auto& key : keys)
-    result.push_back(key.fingerprint());
-  return result;
-}
-
 } // namespace
 
 std::vector<address> recall_peers(context& shared) {
@@ -42,11 +37,11 @@ std::vector<address> recall_peers(context& shared) {
 
 keyring recall_keys(context& shared) {
   auto known = recall(shared, "keys", stored::decode_keys);
-  if (known && known->configured == fingerprints(shared.options.keys))
-    return known->rotated;
-  if (known)
-    shared.log.info("the configured keys have changed, so the rotated ones are not used");
-  return shared.options.keys;
+  if (!known)
+    return shared.options.keys;
+  if (known->configured != fingerprints(shared.options.keys))
+    shared.log.info("the configured keys have changed since the last rotation");
+  return keys_after_edit(known->configured, known->rotated, shared.options.keys);
 }
 
 std::optional<stored::ledger> recall_ledger(context& shared) {

@@ -35,8 +35,8 @@ struct manage_keys {
   std::string key{};
 };
 
-/// Replaces this process's own keys, as a restart with other `options::keys` would. If they are the
-/// ones that it was last given, nothing changes, so a rotation since then stays in force.
+/// Replaces this process's own keys, as a restart with other `options::keys` would. A rotation
+/// since they were last given stays in force, unless they now have another key first.
 struct set_keys {
   /// In base64, the primary first.
   std::vector<std::string> keys;
