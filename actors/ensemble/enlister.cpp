@@ -91,10 +91,8 @@ private:
     if (!objection_.empty())
       return objection_;
     if (now() - seated_at_ < times().seed_patience())
-      return "the ensemble has not given this server a seat yet; that takes a majority of its "
-             "servers, "
-             "a list of peers that differs from theirs in this one at most, and that the server to "
-             "be replaced is down";
+      return "a seat takes a majority of the servers, that the one to be replaced is down, and a "
+             "list of peers that differs from theirs in this one at most";
     if (!unseated_.contains(id_))
       return "this server does not find itself among its peers; list " + to_string(options().self)
              + " there";

@@ -114,7 +114,10 @@ private:
                    + printable(options().cluster));
       case join_outcome::other_marks:
         return say(peer + " belongs to a cluster with " + to_string(reply.marks)
-                   + ", and this process has " + to_string(options().marks));
+                   + ", and this process has " + to_string(options().marks)
+                   + (reply.marks.centralized && !options().marks.centralized
+                          ? "; name the servers as its ensemble, not as seeds"
+                          : ""));
     }
   }
 

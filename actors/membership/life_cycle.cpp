@@ -122,8 +122,8 @@ void life_cycle::on(const quorum_report& report) {
       "only " + std::to_string(report.present) + " of " + std::to_string(config()->voter_count())
       + (config()->is_centralized()
              ? " servers answer; restore the network, or start the others with their folders"
-             : " members answer; restore the network, or if the others are gone for good, reform "
-               "the cluster from any one survivor");
+             : " members answer; restore the network, or if the others have died or restarted, "
+               "reform the cluster from any one survivor");
   log().warn("no quorum: " + detail);
   set_status(member_state::no_quorum, detail);
   if (wishes_.leave)
@@ -149,8 +149,9 @@ caf::error life_cycle::reform() {
     return make_error(errc::wrong_state,
                       "only the ensemble decides views; start a majority of its servers");
   if (own_.groups.last_status().state == member_state::member)
-    return make_error(errc::wrong_state,
-                      "this member has not lost its quorum, so there is nothing to reform");
+    return make_error(
+        errc::wrong_state,
+        "this member has not lost its quorum, or not noticed yet; reform once its state says so");
   if (last.epoch() == 0 || wishes_.leave)
     return make_error(errc::wrong_state,
                       "this process has no view to reform; ask a member that has one");

@@ -134,8 +134,12 @@ exit_status change_tags(const client_options& given) {
   auto edit = json::object();
   for (const auto& key : given.erase)
     edit[key] = nullptr;
-  for (const auto& pair : given.set)
-    edit[parse_tag(pair).first] = parse_tag(pair).second;
+  for (const auto& pair : given.set) {
+    auto [key, value] = parse_tag(pair);
+    if (std::ranges::count(given.erase, key) > 0)
+      throw std::invalid_argument("the tag '" + key + "' is both set and deleted; choose one");
+    edit[key] = value;
+  }
   if (json::parse(line_of(edit)) != edit)
     throw std::invalid_argument("a tag is not valid UTF-8");
   auto tags =

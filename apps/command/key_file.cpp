@@ -9,8 +9,19 @@
 
 namespace rapid::command {
 
+namespace {
+
+/// Serf takes the secret itself, and an error about that path would put it in a log.
+std::string read_secret(const std::string& path) {
+  if (!key_fingerprint(path).empty())
+    throw std::invalid_argument("give the path of a file that holds the secret, not the secret");
+  return read_text_file(path);
+}
+
+} // namespace
+
 std::vector<std::string> read_key_file(const std::string& path) {
-  auto text = read_text_file(path);
+  auto text = read_secret(path);
   auto reject = [&](std::size_t offset, const std::string& cause) {
     auto before = std::string_view{text}.substr(0, offset);
     return std::invalid_argument(
@@ -44,7 +55,7 @@ std::vector<std::string> read_key_file(const std::string& path) {
 
 std::string read_token_file(const std::string& path) {
   constexpr std::size_t least_length = 16;
-  auto token = read_text_file(path);
+  auto token = read_secret(path);
   token.erase(token.find_last_not_of(" \t\n") + 1);
   token.erase(0, token.find_first_not_of(" \t\n"));
   if (token.size() < least_length || token.size() > 1024

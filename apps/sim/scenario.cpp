@@ -159,10 +159,13 @@ scenario_result measure(simulated_cluster& cluster, const host_list& healthy, du
   if (!result.converged)
     cluster.check.report("liveness", "the healthy members are not in one view of themselves");
   auto last = start;
-  for (auto host : healthy.empty() ? cluster.ensemble : healthy)
+  auto last_epoch = epoch; // The witness may have been evicted.
+  for (auto host : healthy.empty() ? cluster.ensemble : healthy) {
     last = std::max(last, cluster[host].view_at);
+    last_epoch = std::max(last_epoch, cluster[host].view.epoch());
+  }
   result.agreed = cluster.check.holds("agreement");
-  result.views = witness.view.epoch() - epoch;
+  result.views = last_epoch - epoch;
   result.wrongly_removed = cluster.check.wrongly_removed();
   result.seconds = in_seconds(last - start);
   for (const auto& [size, seen] : cluster.sizes_seen)

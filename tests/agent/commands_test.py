@@ -1,5 +1,6 @@
 """The commands that talk to an agent."""
 import json
+import signal
 
 from agents import HOSTILE, AgentTest
 from processes import ip_of
@@ -57,6 +58,37 @@ class Commands(AgentTest):
         [key] = json.loads(self.rapid("keys", "--format", "json", host=2))["keys"]
         self.assertEqual((key["held_by"], key["used_by"]), (3, 3))
         self.form(4, "--key-file", new)
+
+    def test_a_key_file_that_lags_behind_a_rotation_does_not_undo_it(self):
+        old, new = (self.write(name, self.rapid("keygen")) for name in ("old", "new"))
+        flags = [["--key-file", self.write(f"keys{host}", self.read("old")),
+                  "--state-dir", f"state{host}"] for host in range(3)]
+        for host in range(3):
+            self.start(host, *flags[host])
+        self.await_size(3, range(3))
+        for step in [("install", new), ("use", new), ("remove", old)]:
+            self.rapid("keys", *step, host=0)
+        for host in (1, 2):
+            self.write(f"keys{host}", json.dumps([self.read(x).strip() for x in ("old", "new")]))
+        self.agents[1].child.send_signal(signal.SIGHUP)
+        self.wait(lambda: self.agents[1].said("configured keys have changed"))
+        [key] = self.get("/v1/keys", host=1)["keys"]
+        self.assertEqual((key["held_by"], key["used_by"]), (3, 3))
+        self.agents[2].child.terminate()
+        self.await_exit(self.agents[2])
+        self.start(2, *flags[2])
+        self.await_size(3, range(3))
+        self.assertEqual(self.get("/v1/keys", host=2)["keys"], [key])
+
+    def test_a_key_in_place_of_its_file_is_not_echoed(self):
+        key = self.rapid("keygen").strip()
+        for words in [("keys", "install"), ("agent", "--key-file"), ("tags", "--http-token-file")]:
+            error = self.rapid(*words, key, status=2)
+            self.assertIn("path of a file", error)
+            self.assertNotIn(key, error)
+
+    def test_a_tag_cannot_be_set_and_deleted_at_once(self):
+        self.assertIn("both", self.rapid("tags", "--set", "x=1", "--delete", "x", status=2))
 
     def test_reform_is_refused_until_the_quorum_is_lost(self):
         self.form(3, "--probe-interval", "300ms")

@@ -72,6 +72,14 @@ class Settings(AgentTest):
         self.agents[0].child.send_signal(signal.SIGHUP)
         self.wait(lambda: len(self.agents[0].said(outcome)) > before)
 
+    def test_sighup_warns_that_a_new_token_takes_a_restart(self):
+        self.start(0, "--http-token-file", self.write("token", "a" * 16))
+        self.write("token", "b" * 16)
+        self.reload("", "reloaded")
+        self.assertTrue(self.agents[0].said("token has changed, which takes a restart"))
+        self.assertIn("token is wrong",
+                      self.rapid("status", "--http-token-file", "token", host=0, status=1))
+
     def test_sighup_reloads_tags_keys_and_handlers_or_after_an_error_nothing(self):
         old, new = self.rapid("keygen").strip(), self.rapid("keygen").strip()
         self.start(0, "--key-file", self.write("keys", old),

@@ -57,7 +57,9 @@ BOOST_AUTO_TEST_CASE(exactly_the_faulty_go_with_an_ensemble_too) {
 }
 
 BOOST_AUTO_TEST_CASE(one_racks_switch_evicts_members_elsewhere_on_the_rings_but_not_by_zones) {
-  BOOST_TEST(run_scenario({.name = "rack", .nodes = 100, .faulty = 20}).wrongly_removed > 0U);
+  auto on_rings = run_scenario({.name = "rack", .nodes = 100, .faulty = 20});
+  BOOST_TEST(on_rings.wrongly_removed > 0U);
+  BOOST_TEST(on_rings.views > 0U);
   for (std::uint64_t seed = 1; seed <= 3; ++seed)
     BOOST_TEST(
         run_scenario({.name = "rack", .nodes = 100, .faulty = 20, .seed = seed, .zones = true})

@@ -51,6 +51,8 @@ void reload(program which, const given_values& flags, settings& running, const r
       if (!reloadable.contains(each.name)
           && written(fresh, each.name) != written(running, each.name))
         to.log.warn(each.name + " has changed, which takes a restart");
+    if (fresh.http_token != running.http_token)
+      to.log.warn("the HTTP token has changed, which takes a restart");
     to.log.info("reloaded tags, keys and handlers");
   } catch (const std::invalid_argument& problem) {
     to.log.error("the settings stay as they were: {}", problem.what());

@@ -50,8 +50,11 @@ std::optional<http_response> refusal_of(const http_request& request, audience al
     return http_error(403, "pages of other origins may not use this API");
   if (token.empty() || shows_token(request, token) || (allowed == audience::probes && !rebindable))
     return std::nullopt;
-  auto answer = http_error(401, "the agent needs its token: send Authorization: Bearer TOKEN, or "
-                                "give --http-token-file");
+  auto answer = http_error(401, request.header("authorization").empty()
+                                    ? "the agent needs its token: send Authorization: Bearer "
+                                      "TOKEN, or give --http-token-file"
+                                    : "the token is wrong; the agent has the one that its "
+                                      "--http-token-file held when it started");
   answer.headers["WWW-Authenticate"] = "Bearer";
   return answer;
 }
