@@ -8,7 +8,13 @@ cut_detection::cut_detection(configuration_ptr config, timing times)
     : config_(config), times_(times), tally_(std::move(config)) {}
 
 bool cut_detection::record(const alert& latest, instant now) {
-  last_news_ = now;
+  // More vouchers for a lone joiner cannot make members propose different cuts, so they are no
+  // reason to wait longer.
+  auto joiner = latest.joiner ? std::optional{latest.joiner->id()} : std::nullopt;
+  if (!joiner || joiner != lone_joiner_) {
+    lone_joiner_ = last_news_ == long_ago ? joiner : std::nullopt;
+    last_news_ = now;
+  }
   if (latest.joiner) {
     tally_.record(latest);
     return false;

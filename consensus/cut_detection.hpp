@@ -36,6 +36,9 @@ public:
 
   finding review(instant now);
 
+  /// Whether all alerts so far are about one joiner.
+  bool has_lone_joiner() const noexcept { return lone_joiner_.has_value(); }
+
 private:
   struct standing_of_subject {
     instant since;
@@ -70,7 +73,8 @@ private:
   std::map<member_index, heard_alert> heard_;
   instant next_lapse_ = instant::max();
   std::map<member_id, instant> first_reported_;
-  instant last_news_{};
+  instant last_news_ = long_ago;
+  std::optional<member_id> lone_joiner_;
   std::optional<instant> last_withdrawal_;
   std::optional<instant> ready_since_;
   std::optional<seating> seated_;

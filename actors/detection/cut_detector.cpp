@@ -42,7 +42,7 @@ public:
           if (!newly_accused.empty())
             tell(outlets_.observer, suspicion{config_->id(), newly_accused, last_.reinforce});
           // A review is costly in a storm of alerts, and can find no new cut before they settle.
-          if (last_.standing.step || now() >= next_review_)
+          if (last_.standing.step || detection_.has_lone_joiner() || now() >= next_review_)
             review();
           else
             wake_at(next_review_);

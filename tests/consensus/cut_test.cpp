@@ -169,4 +169,26 @@ BOOST_FIXTURE_TEST_CASE(a_succession_of_unstable_subjects_cannot_block_a_stable_
   BOOST_TEST(removals_at(10s) >= 1U);
 }
 
+BOOST_FIXTURE_TEST_CASE(more_vouchers_put_off_a_cut_only_if_it_has_several_joiners,
+                        detection_fixture) {
+  auto vouch = [&](std::size_t joiner, std::size_t count, duration later) {
+    alert about{.subject = no_index, .joiner = sample_member(joiner)};
+    about.sequences.resize(10);
+    std::fill_n(about.sequences.begin(), count, 1);
+    detection.record(about, start + later);
+  };
+  auto joins_at = [&](duration later) {
+    auto step = detection.review(start + later).standing.step;
+    return step ? step->joins().size() : 0;
+  };
+  vouch(1000, 1, 0ms);
+  vouch(1000, 10, 80ms);
+  BOOST_TEST(joins_at(100ms) == 0U);
+  BOOST_TEST(joins_at(110ms) == 1U);
+  vouch(1001, 1, 200ms);
+  vouch(1001, 10, 280ms);
+  BOOST_TEST(joins_at(390ms) == 0U);
+  BOOST_TEST(joins_at(400ms) == 2U);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
