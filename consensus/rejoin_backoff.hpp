@@ -23,6 +23,8 @@ public:
     return wait;
   }
 
+  bool has_evictions() const noexcept { return evictions_ > 0; }
+
 private:
   timing times_;
   std::size_t evictions_ = 0;

@@ -240,7 +240,7 @@ private:
   }
 
   join_request read(const pb::JoinRequest& in) {
-    return {name_of(in.cluster()), read(in.marks()), read(in.joiner())};
+    return {name_of(in.cluster()), read(in.marks()), read(in.joiner()), in.returning()};
   }
 
   join_reply read(const pb::JoinReply& in) {

@@ -166,6 +166,7 @@ void write(const join_request& x, pb::Packet& packet) {
   out.set_cluster(x.cluster);
   write(x.marks, *out.mutable_marks());
   write(x.joiner, *out.mutable_joiner());
+  out.set_returning(x.returning);
 }
 
 void write(const join_reply& x, pb::Packet& packet) {

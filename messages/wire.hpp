@@ -95,6 +95,7 @@ struct join_request {
   std::string cluster;
   detail::marks marks;
   member joiner;
+  bool returning = false;
 };
 
 enum class join_outcome {

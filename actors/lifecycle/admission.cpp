@@ -15,6 +15,10 @@ std::size_t intake(const configuration& config) {
   return std::size_t{128} * std::max(1U, config.size() / 8);
 }
 
+/// How many datagram probes in a row a joiner must answer if it has been evicted. One answer in
+/// many tries would let a lossy member back in, only to be evicted again.
+constexpr std::uint32_t answers_to_return = 8;
+
 class admission_state : public actor_state<admission> {
 public:
   static constexpr const char* name = "rapid.admission";
@@ -34,12 +38,15 @@ private:
   struct applicant {
     member who;
     instant last_request;
+    std::uint32_t answers_needed = 1;
     std::optional<instant> checked_since{};
-    std::uint32_t nonce = 0;
-    bool by_datagram = false;
+    std::uint32_t nonce = 0; // Each datagram probe of a run adds one.
+    std::uint32_t answers = 0;
+    instant answered_at = long_ago;
     bool by_stream = false;
 
-    bool is_vouched_for() const { return by_datagram && by_stream; }
+    bool by_datagram() const { return answers == answers_needed; }
+    bool is_vouched_for() const { return by_datagram() && by_stream; }
   };
 
   const configuration& config() const { return *task_.news.config; }
@@ -95,7 +102,7 @@ private:
     if (config().find(who.id()))
       reply(who, {who.id(), join_outcome::admitted}, in.via);
     else if (since == config().at() && observes(who.id()))
-      take_on(who, in.via);
+      take_on(request, in.via);
     else if (since == epoch{} || task_.news.past->never_removed(who.id(), since))
       direct(who, since, in.via);
     else
@@ -118,7 +125,8 @@ private:
                 answer, via);
   }
 
-  void take_on(const member& who, wire::channel via) {
+  void take_on(const wire::join_request& request, wire::channel via) {
+    const auto& who = request.joiner;
     auto known = applicants_.find(who.address());
     if (known != applicants_.end() && known->second.who.id() != who.id()) {
       drop(known);
@@ -127,7 +135,8 @@ private:
     if (known == applicants_.end() && applicants_.size() == max_joiners)
       return count(counter::dropped_joiners_full);
     auto is_new = known == applicants_.end();
-    auto& each = applicants_.try_emplace(who.address(), applicant{who, now()}).first->second;
+    const applicant fresh{who, now(), request.returning ? answers_to_return : 1};
+    auto& each = applicants_.try_emplace(who.address(), fresh).first->second;
     each.last_request = now();
     check(each);
     if (!is_new) // It has only just been directed here, and there is nothing to tell yet.
@@ -143,17 +152,25 @@ private:
       each.checked_since = now();
       each.nonce = static_cast<std::uint32_t>(machine().random());
     }
-    if (!each.by_datagram)
-      wire().probe(each.who, each.nonce, wire::probe_purpose::admission, wire::channel::datagram);
+    if (!each.by_datagram() && now() - each.answered_at >= times().probe_timeout())
+      each.answers = 0; // The run is broken.
+    if (each.answers == 0)
+      probe_by_datagram(each);
     if (!each.by_stream)
       wire().probe(each.who, each.nonce, wire::probe_purpose::admission, wire::channel::stream);
   }
 
+  void probe_by_datagram(const applicant& each) {
+    wire().probe(each.who, each.nonce + each.answers, wire::probe_purpose::admission,
+                 wire::channel::datagram);
+  }
+
   join_outcome standing_of(const applicant& each) const {
+    auto by_datagram = each.answered_at != long_ago;
     if (!each.checked_since || now() - *each.checked_since < 2 * times().probe_interval
-        || each.by_datagram == each.by_stream)
+        || by_datagram == each.by_stream)
       return join_outcome::pending;
-    return each.by_datagram ? join_outcome::tcp_blocked : join_outcome::udp_blocked;
+    return by_datagram ? join_outcome::tcp_blocked : join_outcome::udp_blocked;
   }
 
   void record(const inbound<wire::ack>& in) {
@@ -161,10 +178,16 @@ private:
     if (known == applicants_.end())
       return;
     auto& each = known->second;
-    if (!each.checked_since || each.is_vouched_for() || in.body().stranger
-        || in.body().echo.nonce != each.nonce)
+    if (!each.checked_since || each.is_vouched_for() || in.body().stranger)
       return;
-    (in.via == wire::channel::datagram ? each.by_datagram : each.by_stream) = true;
+    if (in.via != wire::channel::datagram) {
+      each.by_stream = each.by_stream || in.body().echo.nonce == each.nonce;
+    } else if (!each.by_datagram() && in.body().echo.nonce == each.nonce + each.answers) {
+      ++each.answers;
+      each.answered_at = now();
+      if (!each.by_datagram())
+        probe_by_datagram(each);
+    }
     if (each.is_vouched_for())
       tell(task_.broadcaster, own_alert{each.who, true});
   }

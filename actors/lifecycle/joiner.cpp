@@ -76,7 +76,8 @@ private:
     std::ranges::copy_if(places, std::back_inserter(others), [this](const address& where) {
       return where != options().self && is_dialable(where);
     });
-    const wire::join_request request{options().cluster, options().marks, task_.self};
+    const wire::join_request request{options().cluster, options().marks, task_.self,
+                                     task_.returning};
     // If datagrams get no answer, a stream may: then the cluster can tell us that UDP is blocked.
     auto also_stream = udp_suspect_ || now() - last_answer_ > times().probe_interval;
     wire().send(others, known_, request);

@@ -16,6 +16,8 @@ struct join_task {
   /// The lineage to try first, if several answer.
   std::optional<heading> towards;
   receiver<snapshot_fetched, join_progress, id_spent> listener;
+  /// Whether this process has been evicted before.
+  bool returning = false;
 };
 
 joiner spawn_joiner(caf::actor_system& system, const context_ptr& shared, join_task task);

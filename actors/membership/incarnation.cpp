@@ -20,11 +20,12 @@ supervisor incarnation::boss() const {
   return caf::actor_cast<supervisor>(parent_.ctrl());
 }
 
-void incarnation::join(std::vector<address> peers, std::optional<heading> towards, bool may_found) {
+void incarnation::join(std::vector<address> peers, std::optional<heading> towards, bool may_found,
+                       bool returning) {
   founder_ =
       adopt(spawn_founder(parent_.system(), context_, {self_.id(), peers, may_found, boss()}));
-  joiner_ =
-      adopt(spawn_joiner(parent_.system(), context_, {self_, std::move(peers), towards, boss()}));
+  joiner_ = adopt(spawn_joiner(parent_.system(), context_,
+                               {self_, std::move(peers), towards, boss(), returning}));
   update_routes();
 }
 

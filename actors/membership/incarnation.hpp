@@ -56,7 +56,8 @@ public:
   const view_check& confirmer() const noexcept { return *view_check_; }
 
   /// `peers` are places to ask beside the seeds.
-  void join(std::vector<address> peers, std::optional<heading> towards, bool may_found);
+  void join(std::vector<address> peers, std::optional<heading> towards, bool may_found,
+            bool returning);
 
   /// Seeks a seat in the ensemble.
   void enlist();

@@ -49,7 +49,7 @@ void life_cycle::join(std::optional<heading> towards) {
     return found();
   take_new_id();
   current_->join(is_newborn ? remembered_ : last_fellows(), towards,
-                 is_newborn && !options().marks.centralized);
+                 is_newborn && !options().marks.centralized, backoff_.has_evictions());
 }
 
 /// Under a new id, since some cluster may be admitting the old one just now.

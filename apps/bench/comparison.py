@@ -51,15 +51,17 @@ class Trial:
         """From `act` until the last healthy member has the right size."""
         began, ticks, traffic = time.monotonic(), core_ticks(), loopback_totals()
         act()
+        acting = time.monotonic() - began
         done = self.cluster.holds_within(self.agrees, patience)
         busy, total = (now - was for now, was in zip(core_ticks(), ticks))
         sent, packets = (now - was for now, was in zip(loopback_totals(), traffic))
         seen = [[entry for entry in each.sizes if entry[0] >= began]
                 for each in self.members.values()]
         return {"seconds": max(each[-1][0] for each in seen) - began if done else patience,
-                "finished": done, "notifications": max(map(len, seen)),
+                "seconds_to_act": acting, "finished": done,
+                "notifications": max(map(len, seen)),
                 "sizes": len({size for each in seen for _, size in each}),
-                "udp_payload_bytes": (sent - 28 * packets) / len(self.members),
+                "udp_payload_bytes": (sent - 28 * packets) / self.size,
                 "cores_busy": busy / max(total, 1)}
 
     def fault(self, act: Callable[[dict[int, Member]], object], watch: float) -> Figures:

@@ -72,6 +72,21 @@ BOOST_FIXTURE_TEST_CASE(a_member_that_flips_and_flops_gets_back_in_at_most_four_
   }
 }
 
+BOOST_AUTO_TEST_CASE(the_lossy_stay_out_until_their_links_are_mended) {
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    cluster_fixture c{seed};
+    c.form(100);
+    c.protect(hosts(0, 90));
+    auto before = c.epoch();
+    c.network.add({.applies = links(hosts(90, 100), hosts(0, 100)), .loss = 0.8});
+    c.time.run_for(120s);
+    BOOST_TEST(c.at(0).view.size() == 90U);
+    BOOST_TEST(c.epoch() - before <= 2U);
+    c.network.heal();
+    BOOST_TEST(c.converge(hosts(0, 100), 10s));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(within_30_s_of_a_partitions_end_all_are_in_one_view) {
   for (std::size_t sides : {2, 3}) { // Of three, none has a quorum.
     for_seeds(3, [sides](cluster_fixture& c) {

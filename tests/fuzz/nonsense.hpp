@@ -49,7 +49,7 @@ public:
       case 7:
         return wire::evicted{id()};
       case 8:
-        return wire::join_request{"default", some_marks(), who()};
+        return wire::join_request{"default", some_marks(), who(), input_.ConsumeBool()};
       case 9:
         return wire::join_reply{id(), static_cast<wire::join_outcome>(below(12)), epoch{number()},
                                 several(&nonsense::where), some_marks()};
