@@ -40,6 +40,9 @@ public:
   /// Whether most edges are shaky, so that the fault is probably here. Then only dead edges count.
   bool in_doubt() const noexcept { return in_doubt_; }
 
+  /// Whether any edge is silent.
+  bool misses_some() const { return count(&edge_health::silent) > 0; }
+
   /// Whether a third of the edges or more are silent. This may be the small side of a partition,
   /// whose alerts can get out even if nothing gets in. So the observer raises no more until a
   /// quorum answers its roll call, and withdraws them all if none does.

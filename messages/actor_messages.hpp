@@ -140,9 +140,12 @@ struct need_changed {
   bool due = false;
 };
 
-/// Whether so many of this member's edges are silent that it wants a roll call.
+/// Whether any of this member's edges is silent, and whether so many are that it wants a roll call.
 struct reach_changed {
+  bool misses_some = false;
   bool cut_off = false;
+
+  bool operator==(const reach_changed&) const = default;
 };
 
 /// How the fast round stands.

@@ -29,8 +29,10 @@ public:
           advance();
         },
         [this](const reach_changed& news) {
-          cut_off_at_ = news.cut_off ? now() : instant::max();
-          rest_until_ = std::min(rest_until_, cut_off_at_); // The observer's alerts wait for it.
+          if (std::exchange(reach_, news).cut_off != news.cut_off) {
+            cut_off_at_ = news.cut_off ? now() : instant::max();
+            rest_until_ = std::min(rest_until_, cut_off_at_); // The observer's alerts wait for it.
+          }
           advance();
         },
         [this](const inbound<wire::probe>&) {
@@ -50,6 +52,13 @@ public:
 private:
   const configuration& config() const { return *place_.config; }
 
+  /// A change may be overdue from overload, which calls by all to all would keep up. So those who
+  /// reach all their subjects leave it to the others: a side with no quorum has an edge that leads
+  /// out of it, and that observer will raise the alarm.
+  instant first_cause() const {
+    return std::min({reach_.misses_some ? overdue_at_ : instant::max(), cut_off_at_, alarmed_at_});
+  }
+
   void advance() {
     if (call_ && now() - call_->next_step() > times().pause_threshold())
       call_.reset(); // We were paused, so silence proves nothing.
@@ -57,8 +66,7 @@ private:
       conclude();
     if (!call_) {
       auto needs_cause = missed_ == 0 && !config().is_centralized();
-      auto start = std::max(
-          rest_until_, needs_cause ? std::min({overdue_at_, cut_off_at_, alarmed_at_}) : now());
+      auto start = std::max(rest_until_, needs_cause ? first_cause() : now());
       if (start > now())
         return wake_at(start == instant::max() ? std::nullopt : std::optional{start});
       call_.emplace(config().voter_count(), static_cast<std::uint32_t>(machine().random()), times(),
@@ -78,6 +86,8 @@ private:
     const quorum_report report{config().id(), call_->has_quorum(), call_->present()};
     auto was_lost = missed_ == 2;
     alarmed_at_ = instant::max();
+    if (report.reachable && overdue_at_ <= now())
+      overdue_at_ = now() + times().longest_wait();
     missed_ = report.reachable ? 0 : std::min(missed_ + 1, 2);
     tell(observer_, report);
     if (was_lost != (missed_ == 2))
@@ -91,6 +101,7 @@ private:
   seat place_;
   receiver<quorum_report> observer_;
   receiver<quorum_report> listener_;
+  reach_changed reach_;
   instant overdue_at_ = instant::max();
   instant cut_off_at_ = instant::max();
   instant alarmed_at_ = instant::max();

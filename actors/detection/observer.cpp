@@ -115,7 +115,8 @@ private:
       forget_edges();
     judgement_.set_subjects(subjects,
                             config.is_centralized() || (config.size() == 2 && task_.place.me == 0));
-    told_doubt_ = told_cut_off_ = false;
+    told_doubt_ = false;
+    told_reach_ = {};
   }
 
   /// All edges probe at the same moment, so that an idle process wakes once for them. A new edge's
@@ -189,8 +190,9 @@ private:
     judgement_.review(now());
     if (std::exchange(told_doubt_, judgement_.in_doubt()) != judgement_.in_doubt())
       tell(task_.voter, doubt_changed{told_doubt_});
-    if (std::exchange(told_cut_off_, judgement_.cut_off()) != judgement_.cut_off())
-      tell(task_.watch, reach_changed{told_cut_off_});
+    const reach_changed reach{judgement_.misses_some(), judgement_.cut_off()};
+    if (std::exchange(told_reach_, reach) != reach)
+      tell(task_.watch, reach);
     for (auto& [id, each] : edges_) {
       auto raised = judgement_.accused().contains(id);
       if (std::exchange(each.raised, raised) == raised)
@@ -216,7 +218,7 @@ private:
   instant reinforce_until_ = instant::max();
   bool patrol_is_behind_ = false;
   bool told_doubt_ = false;
-  bool told_cut_off_ = false;
+  reach_changed told_reach_;
 };
 
 } // namespace

@@ -120,6 +120,27 @@ BOOST_FIXTURE_TEST_CASE(votes_are_not_passed_on_once_no_change_can_win, cluster_
   network.set_tap(nullptr);
 }
 
+BOOST_FIXTURE_TEST_CASE(an_overdue_change_does_not_make_everybody_call_everybody, cluster_fixture) {
+  // The cause may be overload, which that would keep up for ever.
+  form(100);
+  std::map<std::size_t, std::size_t> calls;
+  network.set_tap([&](const address& from, const address&, const std::string& bytes) {
+    auto body = std::get<wire::packet>(wire::decode(bytes)).body;
+    if (auto* probe = std::get_if<wire::probe>(&body);
+        probe != nullptr && probe->purpose == wire::probe_purpose::roll_call)
+      ++calls[host_of(from)];
+    return !std::holds_alternative<wire::votes>(body)
+           && !std::holds_alternative<detail::prepare>(body);
+  });
+  crash({99});
+  time.run_for(35s);
+  BOOST_TEST(calls.size() == 10U); // The observers of the dead.
+  for (auto [host, probes] : calls)
+    BOOST_TEST(probes <= 3 * 99U);
+  network.set_tap(nullptr);
+  BOOST_TEST(converge(hosts(0, 99)));
+}
+
 BOOST_AUTO_TEST_CASE(the_coordinator_may_die_at_any_step) {
   for (std::size_t reached : {0, 3, 9}) {
     coordinator_dies_at<detail::prepare>(reached);
