@@ -52,7 +52,9 @@ public:
     std::swap(peers_[random.below(peers_.size())], peers_.back());
     auto peer = peers_.back();
     peers_.pop_back();
-    next_repair_ = now + times_.repair_gap();
+    // Differences that last come from news in flight or from overload, and repairs add to both.
+    streak_ = now < next_repair_ + times_.probe_interval ? std::min(streak_ + 1, 8) : 1;
+    next_repair_ = now + streak_ * times_.repair_gap();
     return peer;
   }
 
@@ -69,6 +71,7 @@ private:
 
   timing times_;
   bool dirty_ = false;
+  int streak_ = 0; // Of repairs that followed each other closely.
   instant last_change_{};
   instant next_round_{};
   instant next_repair_{};

@@ -40,8 +40,8 @@ public:
   /// Whether most edges are shaky, so that the fault is probably here. Then only dead edges count.
   bool in_doubt() const noexcept { return in_doubt_; }
 
-  /// Whether any edge is silent.
-  bool misses_some() const { return count(&edge_health::silent) > 0; }
+  /// Whether any edge is dead.
+  bool misses_some() const { return count(&edge_health::dead) > 0; }
 
   /// Whether a third of the edges or more are silent. This may be the small side of a partition,
   /// whose alerts can get out even if nothing gets in. So the observer raises no more until a

@@ -29,7 +29,7 @@ struct timing {
 
   /// Between two rounds of gossip.
   duration gossip_round() const { return probe_interval / 50; }
-  /// Between two repairs sent by one member.
+  /// Between the first two repairs sent by one member. Further ones come ever more slowly.
   duration repair_gap() const { return probe_interval / 4; }
 
   /// Without a new alert, before a cut is proposed. A crowd of joiners suggests that more follow.

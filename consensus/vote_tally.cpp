@@ -18,8 +18,10 @@ vote_tally::outcome vote_tally::merge(const vote_bitmap& news) {
     return outcome::senseless;
   if (std::ranges::all_of(news.bits, [](auto byte) { return byte == 0; }))
     return outcome::unchanged;
-  if (!votes_.contains(news.digest) && votes_.size() >= max_proposals)
+  if (!votes_.contains(news.digest) && votes_.size() >= max_proposals) {
+    voters_.merge(news.offset, news.bits); // They will vote for none of those that we count.
     return outcome::full;
+  }
   auto& voters = votes_.try_emplace(news.digest, voters_.universe()).first->second;
   if (!voters.merge(news.offset, news.bits))
     return outcome::unchanged;

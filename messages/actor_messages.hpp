@@ -140,7 +140,8 @@ struct need_changed {
   bool due = false;
 };
 
-/// Whether any of this member's edges is silent, and whether so many are that it wants a roll call.
+/// Whether any of this member's edges is dead, and whether so many are silent that it wants a roll
+/// call.
 struct reach_changed {
   bool misses_some = false;
   bool cut_off = false;

@@ -67,6 +67,8 @@ private:
       count(counter::dropped_senseless);
     } else if (outcome == vote_tally::outcome::full) {
       count(counter::dropped_proposals_full);
+      wire().present(config(), &wire::digests::votes,
+                     tally_.digest()); // The round may be lost now.
     }
   }
 

@@ -1,5 +1,6 @@
 #include <boost/test/unit_test.hpp>
 
+#include "consensus/gossip_pace.hpp"
 #include "consensus/vote_tally.hpp"
 #include "tests/samples.hpp"
 
@@ -82,6 +83,36 @@ BOOST_AUTO_TEST_CASE(the_tally_matches_a_naive_oracle_under_reordering_and_dupli
   }
   BOOST_TEST(winners > 50U);
   BOOST_TEST(winners < 250U);
+}
+
+BOOST_AUTO_TEST_CASE(a_full_tally_still_learns_that_the_round_is_lost) {
+  vote_tally source{200};
+  vote_tally tally{200};
+  for (member_index voter = 0; voter < 52; ++voter) {
+    BOOST_TEST(tally.is_lost() == (voter > 50));
+    source.vote({1, voter}, voter);
+    tally.merge(source.take_changes().front());
+  }
+}
+
+BOOST_AUTO_TEST_CASE(repairs_slow_down_while_differences_last) {
+  using namespace std::chrono_literals;
+  gossip_pace pace{timing{}};
+  random_source random{1};
+  instant now{1h};
+  auto repairs_in = [&](duration span) {
+    int repairs = 0;
+    for (auto end = now + span; now < end; now += 10ms) {
+      pace.note_difference(address{}, now);
+      repairs += pace.take_repair(now, random) ? 1 : 0;
+    }
+    return repairs;
+  };
+  BOOST_TEST(repairs_in(1s) == 3);
+  repairs_in(10s);
+  BOOST_TEST(repairs_in(10s) == 5);
+  now += 1min;
+  BOOST_TEST(repairs_in(1s) == 3);
 }
 
 BOOST_AUTO_TEST_CASE(votes_of_members_that_do_not_exist_are_refused) {
