@@ -12,7 +12,7 @@ add_library(rapid STATIC
   membership/diagnostician.cpp membership/incarnation.cpp membership/life_cycle.cpp
   membership/membership_actor.cpp membership/publisher.cpp membership/replay_group.cpp
   membership/role.cpp membership/server_life.cpp
-  runtime/journal.cpp runtime/real_host.cpp runtime/side_thread.cpp
+  runtime/journal.cpp runtime/real_host.cpp runtime/side_thread.cpp runtime/timer_batcher.cpp
   storage/ledger_file.cpp storage/memory.cpp storage/state_folder.cpp
   transport/datagram_socket.cpp transport/dispatcher.cpp transport/host_addresses.cpp
   transport/socket_transport.cpp transport/stream_listener.cpp transport/stream_sender.cpp

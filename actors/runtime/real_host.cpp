@@ -2,24 +2,23 @@
 
 #include <caf/actor_clock.hpp>
 #include <caf/actor_system.hpp>
-#include <caf/mailbox_element.hpp>
+#include <caf/message.hpp>
 #include <sodium.h>
 
 #include "actors/runtime/side_thread.hpp"
+#include "actors/runtime/timer_batcher.hpp"
 
 namespace rapid::detail {
 namespace {
 
 class real_host final : public host {
 public:
-  explicit real_host(caf::actor_clock& clock) : clock_(clock) {}
+  explicit real_host(caf::actor_system& system) : clock_(system.clock()), timers_(system) {}
 
   instant now() const override { return clock_.now(); }
 
   void schedule(instant when, caf::strong_actor_ptr to, caf::message what) override {
-    clock_.schedule_message(
-        when, std::move(to),
-        caf::make_mailbox_element(nullptr, caf::make_message_id(), {}, std::move(what)));
+    timers_.schedule(when, std::move(to), std::move(what));
   }
 
   std::uint64_t random() override {
@@ -34,6 +33,7 @@ public:
 
 private:
   caf::actor_clock& clock_;
+  timer_batcher timers_;
   side_thread aside_;
 };
 
@@ -42,7 +42,7 @@ private:
 std::shared_ptr<host> make_real_host(caf::actor_system& system) {
   if (sodium_init() < 0)
     throw std::runtime_error("libsodium cannot start, so there is no source of random ids");
-  return std::make_shared<real_host>(system.clock());
+  return std::make_shared<real_host>(system);
 }
 
 } // namespace rapid::detail
