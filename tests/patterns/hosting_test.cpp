@@ -105,6 +105,21 @@ BOOST_FIXTURE_TEST_CASE(a_singleton_that_dies_is_started_again, hosting_fixture)
   BOOST_TEST(log->starts[""] == 2);
 }
 
+BOOST_FIXTURE_TEST_CASE(a_member_runs_no_more_entities_than_its_bound, patterns_fixture) {
+  limits.max_entities = 2;
+  add();
+  auto start = [](service::pointer, const patterns::instance&) -> service::behavior_type {
+    return {[](const std::string&) { return 7; }};
+  };
+  BOOST_REQUIRE(!nodes[0].host_entities("few", "", 1min, start));
+  auto few = nodes[0].entities<service>("few", "");
+  BOOST_TEST(ask(few, "a") + ask(few, "b") == 14);
+  BOOST_CHECK(await(send(few, "c")).error == errc::overflow);
+  BOOST_TEST(ask(few, "a") == 7);
+  advance(3min);
+  BOOST_TEST(ask(few, "c") == 7);
+}
+
 BOOST_FIXTURE_TEST_CASE(a_view_change_moves_only_the_keys_that_must_move, hosting_fixture) {
   auto before = owners();
   add_host();
