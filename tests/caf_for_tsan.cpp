@@ -7,6 +7,7 @@
 
 #include <caf/actor_control_block.hpp>
 #include <caf/blocking_actor.hpp>
+#include <caf/defaults.hpp>
 #include <caf/scheduled_actor.hpp>
 
 namespace {
@@ -32,14 +33,14 @@ private:
 
 /// Lock-free handovers inside CAF that no function stands in front of.
 extern "C" const char* __tsan_default_suppressions() {
-  return "race:caf::scheduler::coordinator<*>::enqueue\n" // The work-stealing queue's nodes.
-         "race:caf::detail::double_ended_queue\n"
-         "race_top:rapid::detail::leased<*>::resume\n" // An actor that comes out of that queue.
-         "race:caf::io::basp::worker::launch\n"  // A buffer on its way to a deserializing worker.
+  return "race:caf::io::basp::worker::launch\n"  // A buffer on its way to a deserializing worker.
          "race:caf::scheduled_actor::cleanup\n"; // Mail that an ended actor discards unread.
 }
 
 namespace caf {
+
+// The other scheduler hands jobs over through atomics, in code that nothing can stand in front of.
+const atom_value defaults::scheduler::policy = atom("sharing");
 
 void scheduled_actor::launch(execution_unit* unit, bool lazy, bool hide) {
   static auto* const next = original<void(scheduled_actor*, execution_unit*, bool, bool)>(

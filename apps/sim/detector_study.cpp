@@ -82,6 +82,7 @@ std::vector<detector_result> study_detectors(std::uint64_t seed, int minutes) {
   const std::vector<link_kind> links{{"clean"},
                                      {"5% loss", 0.05},
                                      {"15% loss", 0.15},
+                                     {"30% loss", 0.30},
                                      {"jitter of 150 ms", 0, 150ms},
                                      {"jitter of 400 ms", 0, 400ms}};
   std::vector<detector_result> results;
