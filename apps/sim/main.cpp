@@ -60,6 +60,11 @@ std::string mode_flags(const scenario& plan) {
          + (plan.zones ? " --topology zones" : "");
 }
 
+std::string launch_flag(const scenario& plan) {
+  auto count = plan.launch / std::chrono::milliseconds{1};
+  return count > 0 ? " --launch-ms " + std::to_string(count) : "";
+}
+
 double rounded(double value) {
   return std::round(value * 1000) / 1000;
 }
@@ -106,7 +111,7 @@ int run_sensitivity(std::uint64_t seed, int repetitions, bool as_json) {
 int run_one(const scenario& plan, bool as_json) {
   remember_replay("run " + plan.name + " --nodes " + std::to_string(plan.nodes) + " --faulty "
                   + std::to_string(plan.faulty) + " --seed " + std::to_string(plan.seed)
-                  + mode_flags(plan));
+                  + mode_flags(plan) + launch_flag(plan));
   auto result = run_scenario(plan);
   auto sizes = json::array();
   for (const auto& [size, seen] : result.sizes)
@@ -188,10 +193,7 @@ int run_soak(const std::string& seeds, bool keep_going, const scenario& plan, bo
   return passed ? 0 : 1;
 }
 
-int run(int argc, char** argv) {
-  CLI::App app{"Runs Rapid's own actors on a simulated network, and checks what they publish",
-               "rapid-sim"};
-  scenario plan;
+CLI::App& add_run_command(CLI::App& app, scenario& plan) {
   auto& one = *app.add_subcommand("run", "Run one scenario");
   one.add_option("scenario", plan.name)->required()->check(CLI::IsMember(scenario_names()));
   one.add_option("--nodes", plan.nodes, "How many members")->required();
@@ -201,11 +203,22 @@ int run(int argc, char** argv) {
          "--topology", [&](const auto& word) { plan.zones = word == "zones"; },
          "Who observes whom (default: rings)")
       ->check(CLI::IsMember({"rings", "zones"}));
-
   one.add_option_function<int>(
          "--window", [&](int seconds) { plan.window = std::chrono::seconds{seconds}; },
          "Measure traffic for at least so many seconds after the view change")
       ->check(CLI::Range(1, 3600));
+  one.add_option_function<int>(
+         "--launch-ms", [&](int count) { plan.launch = std::chrono::milliseconds{count}; },
+         "Spread the starts of a bootstrap over so many milliseconds")
+      ->check(CLI::Range(0, 60000));
+  return one;
+}
+
+int run(int argc, char** argv) {
+  CLI::App app{"Runs Rapid's own actors on a simulated network, and checks what they publish",
+               "rapid-sim"};
+  scenario plan;
+  auto& one = add_run_command(app, plan);
   auto minutes = 60;
   auto& detectors = *app.add_subcommand("detectors", "Compare the detectors under loss and jitter");
   detectors.add_option("--minutes", minutes, "Simulated, for each row")

@@ -88,6 +88,8 @@ void check_numbers(const scenario& plan) {
     throw std::invalid_argument("--nodes must be between 1 and " + std::to_string(max_nodes));
   if (plan.name == "bootstrap" && plan.faulty > 0)
     throw std::invalid_argument("bootstrap has no faulty members; leave --faulty out");
+  if (plan.name != "bootstrap" && plan.launch > 0s)
+    throw std::invalid_argument("only bootstrap measures the launch; leave --launch-ms out");
   if (plan.name == "blackhole" && (plan.nodes < 3 || plan.faulty != 1))
     throw std::invalid_argument("blackhole cuts one link, among at least 3 nodes");
   if (plan.name == "rack" && (plan.faulty < 1 || 3 * plan.faulty > plan.nodes))
@@ -122,7 +124,15 @@ void launch(simulated_cluster& cluster, const scenario& plan) {
   for (auto host : hosts(0, plan.nodes)) {
     if (plan.name == "rack")
       cluster.defaults.tags = {{"zone", rack_of(host, plan.nodes, plan.faulty)}};
-    cluster.start(host, host == 0 ? host_list{} : host_list{0});
+    auto start = [&cluster, host] {
+      cluster.start(host, host == 0 ? host_list{} : host_list{0});
+      cluster.protect({host});
+    };
+    if (host > 0 && plan.launch > 0s)
+      cluster.time.after(plan.launch * static_cast<int>(host) / static_cast<int>(plan.nodes - 1),
+                         start);
+    else
+      start();
     if (host == 0)
       cluster.time.settle();
   }
@@ -212,7 +222,6 @@ scenario_result run_scenario(const scenario& plan) {
   cluster.defaults.marks.topology =
       plan.zones ? detail::topology_kind::zones : detail::topology_kind::rings;
   launch(cluster, plan);
-  cluster.protect(all);
   if (kind == fault_kinds().end())
     return measure(cluster, all, 3s);
   if (!cluster.converge(all, time_limit))

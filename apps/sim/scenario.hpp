@@ -20,6 +20,8 @@ struct scenario {
   bool zones = false;
   /// For how long at least to run on after the fault, and measure traffic.
   duration window{};
+  /// Over how long a bootstrap starts its members, at even gaps.
+  duration launch{};
 };
 
 struct scenario_result {

@@ -105,6 +105,8 @@ public:
   /// The latest run on that host.
   node& operator[](std::size_t host) const { return *latest_.at(host); }
 
+  bool has_started(std::size_t host) const { return latest_.contains(host); }
+
   /// The hosts whose latest run has not ended.
   host_list running() const;
 

@@ -14,7 +14,7 @@ std::vector<std::uint64_t> traffic_meter::totals() const {
   std::vector<std::uint64_t> result;
   result.reserve(members_.size());
   for (auto host : members_)
-    result.push_back((*cluster_[host].count)[counter::bytes_sent]);
+    result.push_back(cluster_.has_started(host) ? (*cluster_[host].count)[counter::bytes_sent] : 0);
   return result;
 }
 

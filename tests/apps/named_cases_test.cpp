@@ -67,6 +67,17 @@ BOOST_AUTO_TEST_CASE(one_racks_switch_evicts_members_elsewhere_on_the_rings_but_
         == 0U);
 }
 
+BOOST_AUTO_TEST_CASE(a_bootstrap_that_starts_its_members_in_turn_is_timed_from_the_first) {
+  for (const std::size_t servers : {0, 3}) {
+    auto result =
+        run_scenario({.name = "bootstrap", .nodes = 20, .ensemble = servers, .launch = 5s});
+    BOOST_TEST(result.violations.empty());
+    BOOST_TEST(result.converged);
+    BOOST_TEST(result.seconds > 5);
+    BOOST_TEST(result.views > 2U);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(nearly_half_go_silent_and_are_out_within_three_changes) {
   for (std::uint64_t seed = 1; seed <= 5; ++seed)
     expect_only_the_faulty_to_go({"silence", 100, 49, seed}, 3);
