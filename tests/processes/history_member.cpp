@@ -1,6 +1,7 @@
 // A member whose singleton and entities print every moment at which they work, for patterns_test.
-// With `tls` as its first argument, it loads CAF's TLS module. The word `stall` on its input makes
-// the singleton's process stop in the middle of a handler.
+// With `tls` as its first argument, it loads CAF's TLS module, and with `unprotected` it does
+// without. The word `stall` on its input makes the singleton's process stop in the middle of a
+// handler.
 
 #include <csignal>
 #include <iostream>
@@ -69,8 +70,8 @@ caf::behavior load(caf::event_based_actor* self, const caf::actor& entities) {
   }};
 }
 
-caf::error serve(caf::actor_system& system, const rapid::membership& member) {
-  auto node = start(member);
+caf::error serve(caf::actor_system& system, const rapid::membership& member, bool unprotected) {
+  auto node = start(member, {.allow_unprotected_port = unprotected});
   if (!node)
     return node.error();
   auto instances = [stores = node->router("store", "", routing::to_all)](
@@ -96,15 +97,16 @@ int main(int argc, char** argv) {
   caf::actor_system_config config;
   config.load<caf::io::middleman>().add_message_type<fencing_token>("fencing_token");
   config.set("scheduler.policy", caf::atom("sharing"));
-  auto tls = argc > 1 && argv[1] == std::string_view{"tls"} ? 1 : 0;
-  if (tls == 1)
+  const std::string_view mode = argc > 1 ? argv[1] : "";
+  auto skipped = mode == "tls" || mode == "unprotected" ? 1 : 0;
+  if (mode == "tls")
     config.load<caf::openssl::manager>();
   rapid::configure(config);
-  if (config.parse(argc - tls, argv + tls))
+  if (config.parse(argc - skipped, argv + skipped))
     return 2;
   caf::actor_system system{config};
   auto member = rapid::spawn_membership(system);
-  auto error = member ? serve(system, *member) : member.error();
+  auto error = member ? serve(system, *member, mode == "unprotected") : member.error();
   if (error)
     std::cerr << rapid::describe(error) << '\n';
   if (member)

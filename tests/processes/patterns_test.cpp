@@ -130,6 +130,13 @@ BOOST_AUTO_TEST_CASE(with_a_key_the_port_opens_only_under_tls_that_verifies) {
   await([&] { return !said({1}, "fence moved").empty(); });
 }
 
+BOOST_AUTO_TEST_CASE(with_a_key_an_application_may_ask_for_an_unprotected_port) {
+  auto key = "--rapid.keys=[\"" + rapid::generate_key() + "\"]";
+  for (auto host : hosts(0, 2))
+    launch(host, "history_member", {"unprotected", key});
+  await([&] { return !said({1}, "fence moved").empty(); });
+}
+
 BOOST_AUTO_TEST_CASE(the_sharded_counter_counts_across_processes) {
   for (auto host : hosts(0, 3))
     launch(host, "sharded_counter");
