@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "actors/patterns/backlog.hpp"
 #include "actors/patterns/pattern_actor.hpp"
 
 namespace rapid::detail {
@@ -53,6 +54,7 @@ private:
     time_point last_used;
     /// If it has been told to stop, when it is made to.
     std::optional<time_point> kill_at{};
+    backlog waiting{};
   };
 
   bool is_singleton() const { return !task_.idle; }
@@ -76,7 +78,10 @@ private:
     if (target == nullptr || target->kill_at || now() >= lease_->load())
       return not_here();
     target->last_used = now();
-    delegate(target->actor, std::move(content));
+    if (target->waiting.size() >= task_.max_backlog)
+      return make_error(errc::overflow, std::to_string(task_.max_backlog)
+                                            + " messages already wait for the instance");
+    target->waiting.delegate(*this, target->actor, std::move(content));
     return caf::delegated<caf::message>{};
   }
 

@@ -10,6 +10,7 @@ struct gate_task {
   std::optional<std::chrono::nanoseconds> idle;
   instance_factory make;
   std::size_t max_entities = 0;
+  std::size_t max_backlog = 0;
 };
 
 /// Runs the instances of one name that fall to this member, as the warden allows, and passes

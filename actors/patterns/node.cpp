@@ -109,8 +109,8 @@ caf::error node::host(const std::string& name, const std::string& tag,
   const std::lock_guard lock{parts_->mutex};
   if (!parts_->hosted.insert(hosted_entry(name, "", idle.has_value())).second)
     return make_error(errc::wrong_state, "this member hosts '" + name + "' already");
-  auto gate =
-      spawn_gate(system(), {tag, idle, std::move(recipe.make), parts_->limits.max_entities});
+  auto gate = spawn_gate(system(), {tag, idle, std::move(recipe.make), parts_->limits.max_entities,
+                                    parts_->limits.max_backlog});
   caf::anon_send(parts_->warden, add_gate{gate});
   caf::anon_send(parts_->mesh,
                  enter_name{hosted_entry(name, tag, idle.has_value()), {gate, recipe.interface}});
@@ -144,7 +144,7 @@ caf::actor node::make_hosted(const std::string& name, const std::string& tag, bo
 caf::expected<node> start(const membership& member, options given) {
   using namespace std::chrono_literals;
   if (given.lease < 100ms || given.timeout <= 0s || given.max_pending == 0
-      || given.max_entities == 0)
+      || given.max_entities == 0 || given.max_backlog == 0)
     return make_error(errc::invalid_option, "invalid options: the lease must be at least 100 ms, "
                                             "and the timeout and limits above zero");
   auto made = std::make_shared<node::parts>(member, std::move(given));

@@ -120,6 +120,50 @@ BOOST_FIXTURE_TEST_CASE(a_member_runs_no_more_entities_than_its_bound, patterns_
   BOOST_TEST(ask(few, "c") == 7);
 }
 
+BOOST_FIXTURE_TEST_CASE(messages_that_time_out_do_not_pile_up_at_a_stuck_instance,
+                        patterns_fixture) {
+  limits.max_backlog = 3;
+  add();
+  auto mute = system().spawn([](caf::event_based_actor* self) -> caf::behavior {
+    return {[self, held = std::make_shared<caf::response_promise>()](caf::get_atom) {
+      *held = self->make_response_promise();
+      return caf::delegated<void>{};
+    }};
+  });
+  auto start = [mute](caf::event_based_actor* self,
+                      const patterns::instance& own) -> caf::behavior {
+    if (own.key == "stuck")
+      self->request(mute, 70s, caf::get_atom::value).await([] {}, [](const caf::error&) {});
+    return {[](const std::string&) { return 7; }};
+  };
+  BOOST_REQUIRE(!nodes[0].host_entities("some", "", 10min, start));
+  auto some = caf::actor_cast<service>(nodes[0].entities("some", ""));
+  BOOST_TEST(ask(some, "other") == 7);
+  for (int i = 0; i < 3; ++i)
+    BOOST_CHECK(await(send(some, "stuck")).error == errc::timed_out);
+  BOOST_CHECK(await(send(some, "stuck")).error == errc::overflow);
+  for (int i = 0; i < 10; ++i)
+    BOOST_TEST(ask(some, "other") == 7);
+  advance(30s);
+  BOOST_TEST(ask(some, "stuck") == 7);
+  caf::anon_send_exit(mute, caf::exit_reason::user_shutdown);
+}
+
+BOOST_FIXTURE_TEST_CASE(after_a_reform_an_instance_has_a_token_of_the_new_lineage,
+                        hosting_fixture) {
+  BOOST_TEST(ask(one) == 1);
+  const auto before = log->latest[""];
+  for (auto number : {1, 2, 3})
+    crash(members[number]);
+  advance(30s);
+  BOOST_TEST(log->alive == 0U);
+  caf::anon_send(members[4].actor(), reform{});
+  advance(30s);
+  BOOST_TEST(ask(one) == 4);
+  BOOST_TEST(log->alive == 1U);
+  BOOST_CHECK((log->latest[""] <=> before) == std::partial_ordering::unordered);
+}
+
 BOOST_FIXTURE_TEST_CASE(a_view_change_moves_only_the_keys_that_must_move, hosting_fixture) {
   auto before = owners();
   add_host();

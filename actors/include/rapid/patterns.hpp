@@ -32,6 +32,8 @@ struct options {
   std::size_t max_pending = 4096;
   /// How many entities of one name this member runs.
   std::size_t max_entities = 1000000;
+  /// How many messages from all proxies may wait for one singleton or entity.
+  std::size_t max_backlog = 65536;
 };
 
 /// How a router chooses among the members that have registered its name.
