@@ -29,6 +29,10 @@ caf::expected<membership> spawn_as(detail::settings (*check)(const options&),
     auto count = std::make_shared<counters>();
     auto bind = address_to_bind(given);
     auto folder = given.state_dir.empty() ? nullptr : open_state_folder(given.state_dir);
+    if (folder && !checked.is_server() && folder->load("ledger"))
+      throw std::runtime_error(
+          "the state folder " + given.state_dir
+          + " belongs to a server; run the server on it, or give this member another folder");
     auto sockets = open_sockets(bind, count);
     checked.self = address_to_advertise(given, sockets.bound);
     auto logger = given.logger ? given.logger : journal::standard_error();

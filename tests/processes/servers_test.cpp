@@ -95,6 +95,17 @@ BOOST_AUTO_TEST_CASE(a_server_syncs_its_ledger_anew_since_it_may_have_died_befor
   BOOST_CHECK(std::filesystem::last_write_time(scratch / "200/ledger") > before);
 }
 
+BOOST_AUTO_TEST_CASE(an_agent_does_not_start_on_a_servers_folder) {
+  form_with_servers(1);
+  at(200).kill();
+  auto ledger = scratch.read("200/ledger");
+  start(1, {}, {"--state-dir", scratch / "200"});
+  await([&] { return mentions(at(1).log(), "listening as") || mentions(at(1).log(), "rapid: "); });
+  BOOST_TEST_REQUIRE(mentions(at(1).log(), "belongs to a server"), at(1).log());
+  BOOST_TEST(await_exit(1) == 1);
+  BOOST_TEST(scratch.read("200/ledger") == ledger);
+}
+
 BOOST_AUTO_TEST_CASE(an_ensemble_has_three_or_five_servers_and_each_a_folder) {
   run(0, {rapid_command, "ensemble", "--peers", "127.0.0.1:1,127.0.0.1:2", "--state-dir",
           scratch / "0"});
