@@ -89,13 +89,23 @@ paths:
   /v1/reform:
     post:
       summary: Founds a new lineage. It is refused while there is a quorum.
-      responses: &done
+      responses:
         "200": {description: Done, content: {application/json: {schema: {type: object}}}}
         default: {$ref: "#/components/responses/Error"}
   /v1/leave:
     post:
       summary: Answers once the agent has left. It then exits.
-      responses: *done
+      responses:
+        "200":
+          description: It has left
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [detail]
+                properties:
+                  detail: {type: string, description: "Empty, unless the cluster has not confirmed the leave."}
+        default: {$ref: "#/components/responses/Error"}
   /v1/prometheus/targets:
     get:
       summary: The members, for Prometheus's HTTP service discovery

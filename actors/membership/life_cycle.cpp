@@ -239,8 +239,10 @@ void life_cycle::leave() {
 }
 
 void life_cycle::finish_unconfirmed() {
-  log().warn("the cluster has not confirmed the leave, and may report this member as failed");
-  finish();
+  const auto* const detail =
+      "the cluster has not confirmed the leave, and may report this member as failed";
+  log().warn(detail);
+  finish(detail);
 }
 
 std::optional<instant> life_cycle::next_step() const {

@@ -51,8 +51,8 @@ void role::publish(const configuration_ptr& config, const change* step) {
   own_.groups.publish(config, step);
 }
 
-void role::finish() {
-  set_status(member_state::left);
+void role::finish(std::string detail) {
+  set_status(member_state::left, std::move(detail));
   over_ = true;
 }
 

@@ -68,7 +68,7 @@ protected:
   bool is_seated_in(const config_id& id) const;
   bool set_status(member_state state, std::string detail = {});
   void publish(const configuration_ptr& config, const change* step);
-  void finish();
+  void finish(std::string detail = {});
 
   /// `step` led to `config` from the current one, or is null after a jump.
   virtual void install(const configuration_ptr& config, const change_ptr& step) = 0;

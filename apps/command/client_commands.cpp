@@ -172,7 +172,10 @@ exit_status change_keys(const client_options& given) {
 }
 
 exit_status request_leave(const client_options& given) {
-  return print(given, call(given, "POST", "/v1/leave"), {table{{"The agent has left."}}});
+  auto answer = call(given, "POST", "/v1/leave");
+  auto detail = answer.value("detail", "");
+  return print(given, answer,
+               {table{{"The agent has left" + (detail.empty() ? "" : ", but " + detail) + "."}}});
 }
 
 exit_status request_reform(const client_options& given) {

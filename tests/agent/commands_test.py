@@ -44,10 +44,17 @@ class Commands(AgentTest):
         self.wait(lambda: self.get("/v1/view")["members"][1]["tags"] == {"kept": "1", "new": "a=b"})
         self.assertIn("limit", self.rapid("tags", "--set", "k=" + "x" * 5000, host=1, status=1))
         self.assertNotIn("xx", self.rapid("tags", host=1))
-        self.rapid("leave", host=1)
+        self.assertEqual(self.rapid("leave", host=1), "The agent has left.\n")
         self.assertEqual(self.await_exit(self.agents[1]), 0)
         self.await_size(1)
         self.assertEqual(self.get("/v1/view")["removed"][0]["reason"], "left")
+
+    def test_a_leave_that_no_quorum_confirms_says_so(self):
+        self.form(3, "--probe-interval", "300ms")
+        for host in (0, 1):
+            self.agents[host].kill()
+        self.assertIn("not confirmed", self.rapid("leave", host=2))
+        self.assertEqual(self.await_exit(self.agents[2]), 0)
 
     def test_keys_rotate(self):
         old, new = (self.write(name, self.rapid("keygen")) for name in ("old", "new"))

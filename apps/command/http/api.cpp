@@ -98,8 +98,8 @@ public:
         {"/v1/history", {"GET, HEAD", &routes::get_history}},
         {"/v1/tags", {"GET, PUT, PATCH", &routes::edit_tags}},
         {"/v1/keys", {"GET, POST", &routes::step_keys}},
-        {"/v1/leave", {"POST", &routes::command<leave>}},
-        {"/v1/reform", {"POST", &routes::command<reform>}},
+        {"/v1/leave", {"POST", &routes::post_leave}},
+        {"/v1/reform", {"POST", &routes::post_reform}},
         {"/v1/prometheus/targets",
          {"GET, HEAD", &routes::get_targets, audience::operators, {"tag", "port"}}}};
     auto found = all.find(request.path);
@@ -231,9 +231,16 @@ private:
                         [this, who](auto& census) { reply(who, keys_report(census)); });
   }
 
-  template <class Request>
-  void command(client who, const http_request&) {
-    consult<>(who, backend->node.actor(), Request{}, [this, who] { reply(who, json::object()); });
+  /// The last status is published before the answer, and the agent's one CAF thread keeps that
+  /// order.
+  void post_leave(client who, const http_request&) {
+    consult<>(who, backend->node.actor(), leave{}, [this, who] {
+      reply(who, {{"detail", own.detail}});
+    });
+  }
+
+  void post_reform(client who, const http_request&) {
+    consult<>(who, backend->node.actor(), reform{}, [this, who] { reply(who, json::object()); });
   }
 
   void get_targets(client who, const http_request& request) {
