@@ -8,11 +8,12 @@ import comparison
 import patterns
 import plots
 import simulated
+import twin
 from figures import Effort, progress
 from processes import BIN, enter_namespace
 
 CASES = {case.__name__: case for case in (
-    comparison.peers, comparison.alone, simulated.twin, simulated.bootstraps, simulated.faults,
+    comparison.peers, comparison.alone, twin.twin, simulated.bootstraps, simulated.faults,
     simulated.scale, simulated.sensitivity, simulated.detectors, simulated.micro,
     agent_costs.encryption, agent_costs.http, agent_costs.handlers, patterns.routing,
     patterns.failover, patterns.blackhole, agent_costs.churn)}

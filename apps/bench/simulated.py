@@ -44,16 +44,6 @@ def faults(effort: Effort) -> Figures:
             "crash_over_200_s": simulate("crash", size, "--window", 200)}
 
 
-def twin(effort: Effort) -> Figures:
-    """Simulated: the cases of `peers`, to hold the simulator against reality."""
-    size, seeds = effort.choose(100, 5), range(1, effort.choose(21, 2))
-    runs = {name: [simulate(name, size, "--seed", seed) for seed in seeds]
-            for name in ("bootstrap", "crash", "silence", "loss")}
-    return {name: {key: spread(run[key] for run in each)
-                   for key in ("seconds", "bytes_per_node", "idle_bytes")}
-            for name, each in runs.items()}
-
-
 def scale(effort: Effort) -> Figures:
     """Simulated: 10,000 members bootstrap, and 100 of them crash. So do 100 of 1,000."""
     small, large = effort.choose(1000, 30), effort.choose(10000, 60)

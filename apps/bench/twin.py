@@ -1,0 +1,29 @@
+"""Holds the simulator against reality."""
+from comparison import Case, Trial, repeat
+from figures import Effort, Figures, spread
+from simulated import simulate
+from systems import Rapid
+
+
+def beside(runs: list[Figures], key: str, real: Figures) -> Figures:
+    simulated = spread(run[key] for run in runs)
+    return {"simulated": simulated, "real": real,
+            "off_by": round(simulated["median"] / real["median"] - 1, 3)}
+
+
+def twin(effort: Effort) -> Figures:
+    """The same cases on 100 real processes and in the simulator."""
+    size, seeds = effort.choose(100, 5), range(1, effort.choose(21, 2))
+    faults: list[Case] = [Trial.crash, Trial.silence, Trial.loss][:effort.choose(3, 1)]
+    system = Rapid()
+    real = repeat([(system, [Trial.idle, *faults])], size, effort)[system.name]
+    # Starting processes takes time, and the simulated ones come at the same pace.
+    launch_ms = round(real["bootstrap"]["seconds_to_act"]["median"] * 1000)
+    figures: Figures = {"launch_ms": launch_ms}
+    for name in ["bootstrap", *(fault.__name__ for fault in faults)]:
+        flags = ["--launch-ms", launch_ms] if name == "bootstrap" else []
+        runs = [simulate(name, size, "--seed", seed, *flags) for seed in seeds]
+        figures[name] = {"seconds": beside(runs, "seconds", real[name]["seconds"]),
+                         "bytes": beside(runs, "bytes_per_node", real[name]["udp_payload_bytes"])}
+    figures["idle"] = {"bytes": beside(runs, "idle_bytes", real["idle"]["udp_payload_bytes"])}
+    return figures
