@@ -14,7 +14,8 @@ def beside(runs: list[Figures], key: str, real: Figures) -> Figures:
 def twin(effort: Effort) -> Figures:
     """The same cases on 100 real processes and in the simulator."""
     size, seeds = effort.choose(100, 5), range(1, effort.choose(21, 2))
-    faults: list[Case] = [Trial.crash, Trial.silence, Trial.loss][:effort.choose(3, 1)]
+    faults: list[Case] = [Trial.crash, Trial.silence, Trial.loss]
+    faults = faults[:effort.choose(3, 1)]
     system = Rapid()
     real = repeat([(system, [Trial.idle, *faults])], size, effort)[system.name]
     # Starting processes takes time, and the simulated ones come at the same pace.
