@@ -29,7 +29,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 # Most of a file's time goes into the headers of CAF and Boost, so several files are compiled as
 # one. GCC then takes each for a header, in which anonymous namespaces would be a mistake.
 function(rapid_warnings target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${RAPID_UNITY} UNITY_BUILD_BATCH_SIZE 16)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${RAPID_UNITY} UNITY_BUILD_BATCH_SIZE 8)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wconversion
                                            -Wno-sign-conversion $<$<BOOL:${RAPID_WERROR}>:-Werror>)
