@@ -5,6 +5,7 @@ from pathlib import Path
 
 import agent_costs
 import comparison
+import dashboard
 import patterns
 import plots
 import simulated
@@ -15,8 +16,8 @@ from processes import BIN, enter_namespace
 CASES = {case.__name__: case for case in (
     comparison.peers, comparison.alone, twin.twin, simulated.bootstraps, simulated.faults,
     simulated.scale, simulated.sensitivity, simulated.detectors, simulated.micro,
-    agent_costs.encryption, agent_costs.http, agent_costs.handlers, patterns.routing,
-    patterns.failover, patterns.blackhole, agent_costs.churn)}
+    agent_costs.encryption, agent_costs.http, agent_costs.handlers, dashboard.dashboard,
+    patterns.routing, patterns.failover, patterns.blackhole, agent_costs.churn)}
 
 
 def main() -> None:

@@ -2,29 +2,18 @@
 import http.server
 import json
 import os
-import shutil
 import signal
 import threading
 
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
-
 from agents import HOSTILE, AgentTest
+from browser import open_browser
 from processes import firewall, ip_of
 
 
 class Dashboard(AgentTest):
     @classmethod
     def setUpClass(cls):
-        os.environ["no_proxy"] = "*"
-        options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
-        for flag in ["headless", "disable-gpu", "disable-background-networking", "no-proxy-server",
-                     "window-size=1280,1000", "host-resolver-rules=MAP other.test " + ip_of(0),
-                     *(["no-sandbox"] if os.geteuid() == 0 else [])]:
-            options.add_argument("--" + flag)
-        driver = Service(shutil.which("chromedriver"))
-        cls.browser = webdriver.Chrome(options=options, service=driver)
+        cls.browser = open_browser("host-resolver-rules=MAP other.test " + ip_of(0))
         cls.addClassCleanup(cls.browser.quit)
 
     def open(self, url=f"http://{ip_of(0)}:7380/"):
