@@ -1,22 +1,20 @@
 add_library(rapid STATIC
-  agreement/catch_up.cpp agreement/herald.cpp agreement/paxos_fallback.cpp
-  agreement/quorum_watch.cpp agreement/view_check.cpp agreement/vote_counter.cpp
+  agreement/decision_broadcaster.cpp agreement/decision_fetcher.cpp agreement/paxos_fallback.cpp
+  agreement/quorum_watch.cpp agreement/view_confirmer.cpp agreement/vote_counter.cpp
   api/caf_config.cpp api/check_options.cpp api/error.cpp api/generate_key.cpp api/join.cpp
-  api/spawn_membership.cpp
-  detection/alert_broadcaster.cpp detection/cut_detector.cpp detection/edge_monitor.cpp
-  detection/go_between.cpp detection/guest_monitor.cpp detection/observer.cpp
-  ensemble/crier.cpp ensemble/enlister.cpp ensemble/patrol.cpp ensemble/usher.cpp
-  keys/key_edit.cpp keys/key_holder.cpp keys/key_rotation.cpp keys/key_survey.cpp
-  lifecycle/admission.cpp lifecycle/departure.cpp lifecycle/founder.cpp lifecycle/joiner.cpp
-  lifecycle/scout.cpp
-  membership/diagnostician.cpp membership/incarnation.cpp membership/life_cycle.cpp
-  membership/membership_actor.cpp membership/publisher.cpp membership/replay_group.cpp
-  membership/role.cpp membership/server_life.cpp
-  runtime/journal.cpp runtime/real_host.cpp runtime/side_thread.cpp runtime/timer_batcher.cpp
-  storage/ledger_file.cpp storage/memory.cpp storage/state_folder.cpp
-  transport/datagram_socket.cpp transport/dispatcher.cpp transport/host_addresses.cpp
-  transport/socket_transport.cpp transport/stream_listener.cpp transport/stream_sender.cpp
-  transport/switchboard.cpp)
+  api/spawn_membership.cpp detection/alert_broadcaster.cpp detection/cut_detector.cpp
+  detection/edge_monitor.cpp detection/observer.cpp detection/probe_relay.cpp
+  ensemble/member_sampler.cpp ensemble/server_admission.cpp ensemble/server_joiner.cpp
+  ensemble/suspicion_forwarder.cpp io/dispatcher.cpp io/ledger_file.cpp io/packet_io.cpp
+  io/saved_state.cpp keys/key_holder.cpp keys/key_rotation.cpp keys/key_survey.cpp
+  membership/diagnostics_collector.cpp membership/founder.cpp membership/incarnation.cpp
+  membership/joiner.cpp membership/joiner_admission.cpp membership/leaver.cpp
+  membership/life_cycle.cpp membership/membership_actor.cpp membership/merge_detector.cpp
+  membership/publisher.cpp membership/role.cpp membership/server_life.cpp platform/logger.cpp
+  platform/real_host.cpp platform/side_thread.cpp platform/sockets/datagram_socket.cpp
+  platform/sockets/host_addresses.cpp platform/sockets/socket_transport.cpp
+  platform/sockets/stream_listener.cpp platform/sockets/stream_sender.cpp platform/state_folder.cpp
+  runtime/custom_monitor.cpp runtime/replay_group.cpp runtime/timer_batcher.cpp)
 add_library(rapid::rapid ALIAS rapid)
 rapid_library(rapid rapid)
 target_include_directories(rapid PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
@@ -25,8 +23,8 @@ target_link_libraries(rapid
   PRIVATE rapid_messages PkgConfig::rapid_sodium spdlog::spdlog)
 
 add_library(rapid_simulation STATIC
-  simulation/simulated_network.cpp simulation/simulated_process.cpp simulation/test_kit.cpp
-  simulation/timeline.cpp)
+  api/test_kit.cpp platform/simulated/simulated_network.cpp platform/simulated/simulated_process.cpp
+  platform/simulated/timeline.cpp)
 add_library(rapid::testing ALIAS rapid_simulation)
 rapid_library(rapid_simulation testing)
 target_link_libraries(rapid_simulation PUBLIC rapid PRIVATE rapid_messages PkgConfig::rapid_xxhash)

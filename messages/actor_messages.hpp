@@ -4,10 +4,10 @@
 #include <caf/replies_to.hpp>
 #include <caf/typed_actor.hpp>
 
-#include "consensus/edge_verdict.hpp"
-#include "consensus/proposal.hpp"
-#include "consensus/timing.hpp"
-#include "messages/wire.hpp"
+#include "consensus/detection/edge_verdict.hpp"
+#include "consensus/detection/proposal.hpp"
+#include "consensus/protocol/timing.hpp"
+#include "consensus/protocol/wire.hpp"
 
 /// What the actors of one member send each other. None of it leaves the process.
 namespace rapid::detail {
@@ -97,14 +97,14 @@ struct own_alert {
 };
 
 /// What this member asks for itself.
-struct own_wishes {
+struct own_requests {
   tag_map tags;
   bool leave = false;
   bool sick = false;
 };
 
-struct own_motion {
-  motion moved{};
+struct own_merge_step {
+  merge_step merge{};
 };
 
 struct alerts_changed {
@@ -205,7 +205,7 @@ struct join_progress {
 /// The joiner's id may have been used up, or it should try another lineage.
 struct id_spent {
   member_id id;
-  std::optional<heading> towards{};
+  std::optional<merge_target> towards{};
 };
 
 /// This process may found a cluster.
@@ -250,7 +250,7 @@ struct list_edges {
 /// Another lineage has the quorum that this one lacks.
 struct better_lineage_found {
   config_id in;
-  heading towards;
+  merge_target towards;
 };
 
 /// A file is on disk, unless there is an error.
@@ -281,7 +281,7 @@ RAPID_LOCAL_MESSAGE(reinforce_edge)
 RAPID_LOCAL_MESSAGE(forget_edge)
 RAPID_LOCAL_MESSAGE(edge_report)
 RAPID_LOCAL_MESSAGE(own_alert)
-RAPID_LOCAL_MESSAGE(own_wishes)
+RAPID_LOCAL_MESSAGE(own_requests)
 RAPID_LOCAL_MESSAGE(alerts_changed)
 RAPID_LOCAL_MESSAGE(suspicion)
 RAPID_LOCAL_MESSAGE(cut_changed)
@@ -298,7 +298,7 @@ RAPID_LOCAL_MESSAGE(installed)
 RAPID_LOCAL_MESSAGE(quorum_report)
 RAPID_LOCAL_MESSAGE(join_progress)
 RAPID_LOCAL_MESSAGE(id_spent)
-RAPID_LOCAL_MESSAGE(own_motion)
+RAPID_LOCAL_MESSAGE(own_merge_step)
 RAPID_LOCAL_MESSAGE(founding_agreed)
 RAPID_LOCAL_MESSAGE(better_lineage_found)
 RAPID_LOCAL_MESSAGE(saved)

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "messages/wire.hpp"
+#include "consensus/protocol/wire.hpp"
 
 namespace rapid::detail::wire {
 

@@ -97,7 +97,7 @@ private:
         return read(in.server_query());
       case pb::Packet::kServerAnswer:
         return server_answer{in.server_answer().nonce(), id_of<member_id>(in.server_answer().id()),
-                             read(in.server_answer().marks()), in.server_answer().list_digest()};
+                             read(in.server_answer().rules()), in.server_answer().list_digest()};
       default:
         break;
     }
@@ -155,8 +155,8 @@ private:
             tags_of(in.tags())};
   }
 
-  marks read(const pb::Marks& in) {
-    marks result{in.k(), in.h(), in.l(), topology_kind{in.topology()}, in.centralized()};
+  cluster_rules read(const pb::ClusterRules& in) {
+    cluster_rules result{in.k(), in.h(), in.l(), topology_kind{in.topology()}, in.centralized()};
     require(result.topology <= topology_kind::zones);
     require(!result.problem());
     return result;
@@ -168,12 +168,13 @@ private:
   }
 
   template <class Message>
-  std::optional<motion> motion_of(const Message& in) {
-    if (!in.has_motion())
+  std::optional<merge_step> merge_step_of(const Message& in) {
+    if (!in.has_merge_step())
       return std::nullopt;
-    if (in.motion().lineage().empty())
-      return motion{};
-    return motion{{id_of<lineage_id>(in.motion().lineage()), address_of(in.motion().contact())}};
+    if (in.merge_step().lineage().empty())
+      return merge_step{};
+    return merge_step{
+        {id_of<lineage_id>(in.merge_step().lineage()), address_of(in.merge_step().contact())}};
   }
 
   alert read(const pb::Alert& in) {
@@ -185,7 +186,7 @@ private:
             in.leaving(),
             in.tags_version(),
             tags_of(in.tags()),
-            motion_of(in),
+            merge_step_of(in),
             in.health_version()};
   }
 
@@ -216,21 +217,21 @@ private:
       removals.push_back({id_of<member_id>(id), removal_reason::failed});
     for (const auto& id : in.left())
       removals.push_back({id_of<member_id>(id), removal_reason::left});
-    auto seated =
+    auto new_server =
         in.has_server() ? std::optional{seating{in.seat(), read(in.server())}} : std::nullopt;
     return make_change(read_all(in.joins()), std::move(removals), read_all(in.updates()),
-                       {motion_of(in), seated, in.ailing()});
+                       {merge_step_of(in), new_server, in.any_sick()});
   }
 
   snapshot read(const pb::Snapshot& in, const pb::Packet& packet) {
-    roster data{id_of<lineage_id>(in.lineage()),
-                epoch{packet.epoch()},
-                id_of<config_id>(in.id()),
-                optional_id_of<config_id>(in.parent()),
-                read(in.marks()),
-                read_all(in.members()),
-                in.newcomers(),
-                in.weight()};
+    configuration_data data{id_of<lineage_id>(in.lineage()),
+                            epoch{packet.epoch()},
+                            id_of<config_id>(in.id()),
+                            optional_id_of<config_id>(in.parent()),
+                            read(in.rules()),
+                            read_all(in.members()),
+                            in.newcomers(),
+                            in.weight()};
     data.servers = read_all(in.servers());
     data.healthy_size = in.healthy_size();
     if (!in.origin_lineage().empty())
@@ -240,7 +241,7 @@ private:
   }
 
   join_request read(const pb::JoinRequest& in) {
-    return {name_of(in.cluster()), read(in.marks()), read(in.joiner()), in.returning()};
+    return {name_of(in.cluster()), read(in.rules()), read(in.joiner()), in.returning()};
   }
 
   join_reply read(const pb::JoinReply& in) {
@@ -249,8 +250,8 @@ private:
     if (require(static_cast<std::size_t>(in.observers_size()) <= max_rings))
       for (const auto& where : in.observers())
         reply.observers.push_back(address_of(where));
-    if (in.has_marks())
-      reply.marks = read(in.marks());
+    if (in.has_rules())
+      reply.rules = read(in.rules());
     return reply;
   }
 
@@ -260,7 +261,7 @@ private:
                    in.voted_in().round() == 0 ? ballot{} : classic(in.voted_in()),
                    optional_id_of<change_digest>(in.voted_for()),
                    in.has_body() ? read(in.body()) : nullptr,
-                   in.failures()};
+                   in.failure_digest()};
     require(result.voted_for || result.voted_in == ballot{});
     return result;
   }
@@ -270,8 +271,8 @@ private:
             id_of<member_id>(in.asker()), in.wants_backing()};
   }
 
-  lineage_standing read(const pb::Standing& in) {
-    return {id_of<lineage_id>(in.lineage()), in.weight(), in.has_quorum(), read(in.marks())};
+  lineage_summary read(const pb::LineageSummary& in) {
+    return {id_of<lineage_id>(in.lineage()), in.weight(), in.has_quorum(), read(in.rules())};
   }
 
   seed_answer read(const pb::SeedAnswer& in) {
@@ -286,7 +287,7 @@ private:
 
   server_query read(const pb::ServerQuery& in) {
     server_query query{
-        name_of(in.cluster()), read(in.marks()), in.nonce(), id_of<member_id>(in.asker()), {}};
+        name_of(in.cluster()), read(in.rules()), in.nonce(), id_of<member_id>(in.asker()), {}};
     for (const auto& where : in.peers())
       if (ok_)
         query.peers.push_back(address_of(where));

@@ -43,7 +43,7 @@ void write(const member& who, pb::Member& out) {
   write_tags(who.tags(), out);
 }
 
-void write(const marks& x, pb::Marks& out) {
+void write(const cluster_rules& x, pb::ClusterRules& out) {
   out.set_k(x.k);
   out.set_h(x.h);
   out.set_l(x.l);
@@ -56,26 +56,26 @@ void write(const ballot& x, pb::Ballot& out) {
   out.set_coordinator(x.coordinator);
 }
 
-void write(const motion& x, pb::Motion& out) {
+void write(const merge_step& x, pb::MergeStep& out) {
   if (x.dissolves()) {
     out.set_lineage(bytes_of(x.into.lineage));
     out.set_contact(bytes_of(x.into.contact));
   }
 }
 
-void write(const change& step, pb::Change& out) {
-  if (step.moved())
-    write(*step.moved(), *out.mutable_motion());
-  if (step.seated()) {
-    write(step.seated()->server, *out.mutable_server());
-    out.set_seat(step.seated()->seat);
+void write(const change& change, pb::Change& out) {
+  if (change.merge())
+    write(*change.merge(), *out.mutable_merge_step());
+  if (change.new_server()) {
+    write(change.new_server()->server, *out.mutable_server());
+    out.set_seat(change.new_server()->seat);
   }
-  out.set_ailing(step.ailing());
-  for (const auto& who : step.joins())
+  out.set_any_sick(change.any_sick());
+  for (const auto& who : change.joins())
     write(who, *out.add_joins());
-  for (const auto& gone : step.removals())
+  for (const auto& gone : change.removals())
     *(gone.reason == removal_reason::left ? out.add_left() : out.add_failed()) = bytes_of(gone.id);
-  for (const auto& who : step.updates())
+  for (const auto& who : change.updates())
     write(who, *out.add_updates());
 }
 
@@ -110,8 +110,8 @@ void write(const alerts& x, pb::Packet& packet) {
     out.set_tags_version(about.tags_version);
     out.set_health_version(about.health_version);
     write_tags(about.tags, out);
-    if (about.moved)
-      write(*about.moved, *out.mutable_motion());
+    if (about.merge)
+      write(*about.merge, *out.mutable_merge_step());
   }
 }
 
@@ -130,7 +130,7 @@ void write(const decisions& x, pb::Packet& packet) {
   for (const auto& made : x.list) {
     auto& out = *list.add_decisions();
     out.set_parent(bytes_of(made.parent));
-    write(*made.step, *out.mutable_change());
+    write(*made.change, *out.mutable_change());
   }
 }
 
@@ -143,7 +143,7 @@ void write(const snapshot& x, pb::Packet& packet) {
   out.set_lineage(bytes_of(x.data.lineage));
   out.set_id(bytes_of(x.data.id));
   out.set_parent(bytes_of(x.data.parent));
-  write(x.data.marks, *out.mutable_marks());
+  write(x.data.rules, *out.mutable_rules());
   for (const auto& who : x.data.members)
     write(who, *out.add_members());
   out.set_newcomers(x.data.newcomers);
@@ -164,7 +164,7 @@ void write(const evicted& x, pb::Packet& packet) {
 void write(const join_request& x, pb::Packet& packet) {
   auto& out = *packet.mutable_join_request();
   out.set_cluster(x.cluster);
-  write(x.marks, *out.mutable_marks());
+  write(x.rules, *out.mutable_rules());
   write(x.joiner, *out.mutable_joiner());
   out.set_returning(x.returning);
 }
@@ -176,8 +176,8 @@ void write(const join_reply& x, pb::Packet& packet) {
   out.set_checked_since(number(x.checked_since));
   for (const auto& where : x.observers)
     out.add_observers(bytes_of(where));
-  if (x.outcome == join_outcome::other_marks)
-    write(x.marks, *out.mutable_marks());
+  if (x.outcome == join_outcome::other_rules)
+    write(x.rules, *out.mutable_rules());
 }
 
 void write(const prepare& x, pb::Packet& packet) {
@@ -193,12 +193,12 @@ void write(const promise& x, pb::Packet& packet) {
   out.set_voted_for(bytes_of(x.voted_for));
   if (x.body)
     write(*x.body, *out.mutable_body());
-  out.set_failures(x.failures);
+  out.set_failure_digest(x.failure_digest);
 }
 
 void write(const accept& x, pb::Packet& packet) {
   write(x.number, *packet.mutable_accept()->mutable_ballot());
-  write(*x.step, *packet.mutable_accept()->mutable_change());
+  write(*x.change, *packet.mutable_accept()->mutable_change());
 }
 
 void write(const accepted& x, pb::Packet& packet) {
@@ -230,7 +230,7 @@ void write(const seed_answer& x, pb::Packet& packet) {
     standing.set_lineage(bytes_of(x.cluster->lineage));
     standing.set_weight(x.cluster->weight);
     standing.set_has_quorum(x.cluster->has_quorum);
-    write(x.cluster->marks, *standing.mutable_marks());
+    write(x.cluster->rules, *standing.mutable_rules());
   }
   out.set_reaches_cluster(x.reaches_cluster);
   out.set_able(x.able);
@@ -274,7 +274,7 @@ void write(const relay& x, pb::Packet& packet) {
 void write(const server_query& x, pb::Packet& packet) {
   auto& out = *packet.mutable_server_query();
   out.set_cluster(x.cluster);
-  write(x.marks, *out.mutable_marks());
+  write(x.rules, *out.mutable_rules());
   out.set_nonce(x.nonce);
   out.set_asker(bytes_of(x.asker));
   for (const auto& where : x.peers)
@@ -285,7 +285,7 @@ void write(const server_answer& x, pb::Packet& packet) {
   auto& out = *packet.mutable_server_answer();
   out.set_nonce(x.nonce);
   out.set_id(bytes_of(x.id));
-  write(x.marks, *out.mutable_marks());
+  write(x.rules, *out.mutable_rules());
   out.set_list_digest(x.list_digest);
 }
 

@@ -17,7 +17,7 @@ struct snapshot_memo {
 
   static inline thread_local snapshot_memo* current = nullptr;
 
-  roster data;
+  configuration_data data;
   /// The end of the packet, from the body's tag on.
   std::string body;
 };

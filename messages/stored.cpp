@@ -80,7 +80,7 @@ std::variant<ledger, problem> decode_ledger(std::string_view file) {
     if (!result.config || !result.config->find_server(result.server.id()))
       return problem::damaged;
     if (!in.vote().empty())
-      result.votes.vote = std::get<wire::decisions>(body_of(in.vote())).list.at(0).step;
+      result.votes.vote = std::get<wire::decisions>(body_of(in.vote())).list.at(0).change;
     result.votes.voted_in = {in.voted_round(), in.voted_coordinator()};
     result.votes.promised = {in.promised_round(), in.promised_coordinator()};
     return result;

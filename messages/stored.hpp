@@ -4,8 +4,8 @@
 
 #include "rapid/address.hpp"
 
-#include "consensus/paxos_acceptor.hpp"
-#include "messages/seal.hpp"
+#include "consensus/protocol/cluster_key.hpp"
+#include "consensus/protocol/paxos_messages.hpp"
 #include "topology/configuration.hpp"
 
 /// What a member keeps across restarts. `stored.proto` documents the format.

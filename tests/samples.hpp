@@ -23,7 +23,7 @@ inline member sample_member(std::size_t number, std::uint64_t seed = 0) {
 
 /// Members 0 to `size` - 1, at those indices.
 inline configuration_ptr sample_configuration(std::size_t size, std::uint64_t seed = 0) {
-  roster data{{1, 2}, epoch{1}, {3, 4}, {}, {}, {}, 0};
+  configuration_data data{{1, 2}, epoch{1}, {3, 4}, {}, {}, {}, 0};
   for (std::size_t i = 0; i < size; ++i)
     data.members.push_back(sample_member(i, seed));
   return configuration::restore(data);

@@ -7,7 +7,7 @@
 namespace rapid::detail {
 
 change::change(std::vector<member> joins, std::vector<removal> removals,
-               std::vector<member> updates, const riders& extra)
+               std::vector<member> updates, const change_extras& extra)
     : joins_(std::move(joins)), removals_(std::move(removals)), updates_(std::move(updates)),
       extra_(extra) {
   hasher hash{"rapid change"};
@@ -23,13 +23,14 @@ change::change(std::vector<member> joins, std::vector<removal> removals,
   hash.add(removals_.size());
   for (const auto& gone : removals_)
     hash.add(gone.id).add(gone.reason == removal_reason::left ? 1U : 0U);
-  if (moved())
-    hash.add(moved()->into.lineage).add(to_string(moved()->into.contact));
-  if (seated())
-    hash.add("seat").add(seated()->seat).add(seated()->server);
-  if (ailing())
+  if (merge())
+    hash.add(merge()->into.lineage).add(to_string(merge()->into.contact));
+  if (new_server())
+    hash.add("seat").add(new_server()->seat).add(new_server()->server);
+  if (any_sick())
     hash.add("ailing");
-  bytes_ += 22 * removals_.size() + (moved() ? 42 : 0) + (seated() ? 48 : 0) + (ailing() ? 2 : 0);
+  bytes_ +=
+      22 * removals_.size() + (merge() ? 42 : 0) + (new_server() ? 48 : 0) + (any_sick() ? 2 : 0);
   digest_ = hash.finish<change_digest>();
 }
 
@@ -39,7 +40,7 @@ const removal* change::removal_of(const member_id& id) const {
 }
 
 change_ptr make_change(std::vector<member> joins, std::vector<removal> removals,
-                       std::vector<member> updates, const riders& extra) {
+                       std::vector<member> updates, const change_extras& extra) {
   return std::make_shared<const change>(std::move(joins), std::move(removals), std::move(updates),
                                         extra);
 }

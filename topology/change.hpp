@@ -17,20 +17,20 @@ struct removal {
 };
 
 /// A lineage to join, and one of its members.
-struct heading {
+struct merge_target {
   lineage_id lineage;
   address contact;
 
-  friend auto operator<=>(const heading&, const heading&) = default;
+  friend auto operator<=>(const merge_target&, const merge_target&) = default;
 };
 
 /// A step towards a merge with another lineage: to dissolve into it, or else to decide our weight.
-struct motion {
-  heading into;
+struct merge_step {
+  merge_target into;
 
   bool dissolves() const noexcept { return static_cast<bool>(into.lineage); }
 
-  friend auto operator<=>(const motion&, const motion&) = default;
+  friend auto operator<=>(const merge_step&, const merge_step&) = default;
 };
 
 /// A server takes the place of another in the ensemble.
@@ -42,11 +42,11 @@ struct seating {
 };
 
 /// The parts of a change that most changes lack.
-struct riders {
-  std::optional<motion> moved{};
-  std::optional<seating> seated{};
+struct change_extras {
+  std::optional<merge_step> merge{};
+  std::optional<seating> new_server{};
   /// Some member was sick when this was proposed.
-  bool ailing = false;
+  bool any_sick = false;
 };
 
 /// All that turns one configuration into the next. Immutable, and in canonical order (each list by
@@ -54,15 +54,15 @@ struct riders {
 class change {
 public:
   change(std::vector<member> joins, std::vector<removal> removals, std::vector<member> updates,
-         const riders& extra);
+         const change_extras& extra);
 
   const std::vector<member>& joins() const noexcept { return joins_; }
   const std::vector<removal>& removals() const noexcept { return removals_; }
   /// Members that stay, with their new tags.
   const std::vector<member>& updates() const noexcept { return updates_; }
-  const std::optional<motion>& moved() const noexcept { return extra_.moved; }
-  const std::optional<seating>& seated() const noexcept { return extra_.seated; }
-  bool ailing() const noexcept { return extra_.ailing; }
+  const std::optional<merge_step>& merge() const noexcept { return extra_.merge; }
+  const std::optional<seating>& new_server() const noexcept { return extra_.new_server; }
+  bool any_sick() const noexcept { return extra_.any_sick; }
   const change_digest& digest() const noexcept { return digest_; }
 
   /// The removal of that member, or null.
@@ -75,7 +75,7 @@ private:
   std::vector<member> joins_;
   std::vector<removal> removals_;
   std::vector<member> updates_;
-  riders extra_;
+  change_extras extra_;
   change_digest digest_;
   std::size_t bytes_ = 0;
 };
@@ -83,7 +83,7 @@ private:
 using change_ptr = std::shared_ptr<const change>;
 
 change_ptr make_change(std::vector<member> joins, std::vector<removal> removals = {},
-                       std::vector<member> updates = {}, const riders& extra = {});
+                       std::vector<member> updates = {}, const change_extras& extra = {});
 
 /// An estimate, from above, of a member's size on the wire.
 std::size_t wire_bytes(const member& who);

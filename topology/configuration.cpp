@@ -15,14 +15,14 @@ bool all_distinct(std::vector<T> items) {
   return std::adjacent_find(items.begin(), items.end()) == items.end();
 }
 
-bool fits_the_mode(const roster& data) {
+bool fits_the_mode(const configuration_data& data) {
   std::vector<member_id> ids;
   std::vector<address> addresses;
   for (const auto& server : data.servers) {
     ids.push_back(server.id());
     addresses.push_back(server.address());
   }
-  return data.marks.centralized ? (ids.size() == 3 || ids.size() == max_servers)
+  return data.rules.centralized ? (ids.size() == 3 || ids.size() == max_servers)
                                       && all_distinct(ids) && all_distinct(addresses)
                                 : ids.empty();
 }
@@ -47,19 +47,19 @@ void extend_by_address(std::vector<member_index>& order, const std::vector<membe
 
 } // namespace
 
-configuration::configuration(roster data, rings topology, std::vector<member_index> by_address,
-                             std::size_t bytes)
+configuration::configuration(configuration_data data, rings topology,
+                             std::vector<member_index> by_address, std::size_t bytes)
     : data_(std::move(data)), rings_(std::move(topology)),
-      relation_(make_relation(data_.marks, rings_, data_.members)),
+      relation_(make_relation(data_.rules, rings_, data_.members)),
       by_address_(std::move(by_address)), bytes_(bytes) {}
 
 configuration_ptr configuration::found(lineage_id lineage, const member& founder,
-                                       detail::marks marks, std::optional<fork_point> origin) {
+                                       cluster_rules rules, std::optional<fork_point> origin) {
   auto id = hasher{"rapid founding"}.add(lineage).add(founder).finish<config_id>();
-  return restore({lineage, epoch{1}, id, {}, marks, {founder}, 1, 0, origin});
+  return restore({lineage, epoch{1}, id, {}, rules, {founder}, 1, 0, origin});
 }
 
-configuration_ptr configuration::convene(std::vector<member> servers, detail::marks marks) {
+configuration_ptr configuration::convene(std::vector<member> servers, cluster_rules rules) {
   std::ranges::sort(servers, {}, &member::address);
   hasher hash{"rapid ensemble"};
   for (const auto& server : servers)
@@ -69,12 +69,12 @@ configuration_ptr configuration::convene(std::vector<member> servers, detail::ma
                   .at = epoch{1},
                   .id = hash.add(lineage).finish<config_id>(),
                   .parent = {},
-                  .marks = marks,
+                  .rules = rules,
                   .members = {},
                   .servers = std::move(servers)});
 }
 
-configuration_ptr configuration::restore(roster data) {
+configuration_ptr configuration::restore(configuration_data data) {
   std::vector<member_id> ids;
   std::vector<address> addresses;
   std::size_t bytes = 0;
@@ -83,11 +83,11 @@ configuration_ptr configuration::restore(roster data) {
     addresses.push_back(who.address());
     bytes += wire_bytes(who);
   }
-  if (data.marks.problem() || data.at == epoch{} || ids.size() > max_members
+  if (data.rules.problem() || data.at == epoch{} || ids.size() > max_members
       || bytes > max_configuration_bytes || data.newcomers > ids.size() || !all_distinct(ids)
       || !all_distinct(addresses) || !fits_the_mode(data))
     return nullptr;
-  rings topology{data.members, data.marks.k};
+  rings topology{data.members, data.rules.k};
   std::vector<member_index> by_address;
   extend_by_address(by_address, data.members);
   return std::make_shared<const configuration>(
@@ -115,64 +115,65 @@ bool configuration::permits(const seating& next) const {
          && find_server(next.server.address()).value_or(next.seat) == next.seat;
 }
 
-bool configuration::permits(const change& step) const {
-  if ((step.seated() && !permits(*step.seated())) || (step.moved() && is_centralized()))
+bool configuration::permits(const change& change) const {
+  if ((change.new_server() && !permits(*change.new_server()))
+      || (change.merge() && is_centralized()))
     return false;
   std::vector<member_id> touched;
   std::vector<address> taken;
-  for (const auto& gone : step.removals()) {
+  for (const auto& gone : change.removals()) {
     if (!find(gone.id))
       return false;
     touched.push_back(gone.id);
   }
-  for (const auto& who : step.updates()) {
+  for (const auto& who : change.updates()) {
     auto old = find(who.id());
     if (!old || members()[*old].address() != who.address())
       return false;
     touched.push_back(who.id());
   }
-  for (const auto& who : step.joins()) {
+  for (const auto& who : change.joins()) {
     auto holder = find(who.address());
-    if (has(who.id()) || (holder && step.removal_of(members()[*holder].id()) == nullptr))
+    if (has(who.id()) || (holder && change.removal_of(members()[*holder].id()) == nullptr))
       return false;
     touched.push_back(who.id());
     taken.push_back(who.address());
   }
-  if (step.moved() && step.moved()->dissolves()
-      && (step.removals().size() != size() || !step.joins().empty()))
+  if (change.merge() && change.merge()->dissolves()
+      && (change.removals().size() != size() || !change.joins().empty()))
     return false;
-  return (!touched.empty() || step.moved() || step.seated()) && all_distinct(touched)
+  return (!touched.empty() || change.merge() || change.new_server()) && all_distinct(touched)
          && all_distinct(taken)
-         && size() + step.joins().size() - step.removals().size() <= max_members
-         && bytes_after(step) <= max_configuration_bytes;
+         && size() + change.joins().size() - change.removals().size() <= max_members
+         && bytes_after(change) <= max_configuration_bytes;
 }
 
-std::size_t configuration::bytes_after(const change& step) const {
+std::size_t configuration::bytes_after(const change& change) const {
   auto bytes = bytes_;
-  for (const auto& who : step.joins())
+  for (const auto& who : change.joins())
     bytes += wire_bytes(who);
-  for (const auto& who : step.updates())
+  for (const auto& who : change.updates())
     bytes = bytes + wire_bytes(who) - wire_bytes(members()[*find(who.id())]);
-  for (const auto& gone : step.removals())
+  for (const auto& gone : change.removals())
     bytes -= wire_bytes(members()[*find(gone.id)]);
   return bytes;
 }
 
-config_id configuration::id_after(const change& step) const {
-  return hasher{"rapid configuration"}.add(id()).add(step.digest()).finish<config_id>();
+config_id configuration::id_after(const change& change) const {
+  return hasher{"rapid configuration"}.add(id()).add(change.digest()).finish<config_id>();
 }
 
-configuration_ptr configuration::apply(const change& step) const {
-  RAPID_INVARIANT(permits(step));
+configuration_ptr configuration::apply(const change& change) const {
+  RAPID_INVARIANT(permits(change));
   std::vector<member_index> moved(size(), 0);
-  for (const auto& gone : step.removals())
+  for (const auto& gone : change.removals())
     moved[*find(gone.id)] = no_index;
 
-  auto newcomers = static_cast<std::uint32_t>(step.joins().size());
-  roster data{lineage(), next(at()), id_after(step), id(),         marks(),
-              {},        newcomers,  data_.weight,   data_.origin, servers()};
-  if (step.seated())
-    data.servers[step.seated()->seat] = step.seated()->server;
+  auto newcomers = static_cast<std::uint32_t>(change.joins().size());
+  configuration_data data{lineage(), next(at()), id_after(change), id(),         rules(),
+                          {},        newcomers,  data_.weight,     data_.origin, servers()};
+  if (change.new_server())
+    data.servers[change.new_server()->seat] = change.new_server()->server;
   data.members.reserve(size() + newcomers);
   for (member_index i = 0; i < size(); ++i) {
     if (moved[i] == no_index)
@@ -180,16 +181,16 @@ configuration_ptr configuration::apply(const change& step) const {
     moved[i] = static_cast<member_index>(data.members.size());
     data.members.push_back(members()[i]);
   }
-  for (const auto& who : step.updates())
+  for (const auto& who : change.updates())
     data.members[moved[*find(who.id())]] = who;
   auto first_new = static_cast<member_index>(data.members.size());
-  data.members.insert(data.members.end(), step.joins().begin(), step.joins().end());
+  data.members.insert(data.members.end(), change.joins().begin(), change.joins().end());
 
-  if (step.moved())
+  if (change.merge())
     data.weight = std::max(data.weight, static_cast<std::uint32_t>(data.members.size()));
   auto leavers = static_cast<std::uint32_t>(
-      std::ranges::count(step.removals(), removal_reason::left, &removal::reason));
-  if (step.ailing())
+      std::ranges::count(change.removals(), removal_reason::left, &removal::reason));
+  if (change.any_sick())
     data.healthy_size = std::max(data_.healthy_size, size());
   else if (data.members.size() + leavers < data_.healthy_size)
     data.healthy_size = data_.healthy_size - leavers;
@@ -202,7 +203,7 @@ configuration_ptr configuration::apply(const change& step) const {
   extend_by_address(by_address, data.members);
   rings topology{rings_, data.members, moved, first_new};
   return std::make_shared<const configuration>(configuration{
-      std::move(data), std::move(topology), std::move(by_address), bytes_after(step)});
+      std::move(data), std::move(topology), std::move(by_address), bytes_after(change)});
 }
 
 } // namespace rapid::detail

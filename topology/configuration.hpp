@@ -7,7 +7,7 @@
 #include "rapid/view.hpp"
 
 #include "topology/change.hpp"
-#include "topology/marks.hpp"
+#include "topology/cluster_rules.hpp"
 #include "topology/observer_relation.hpp"
 
 namespace rapid::detail {
@@ -30,12 +30,12 @@ constexpr epoch next(epoch at) noexcept {
 }
 
 /// A configuration as plain data: what a snapshot carries.
-struct roster {
+struct configuration_data {
   lineage_id lineage;
   epoch at{};
   config_id id;
   config_id parent;
-  detail::marks marks;
+  cluster_rules rules;
   /// By (join epoch, id): the oldest comes first.
   std::vector<member> members;
   /// How many, at the end of the list, joined with this configuration.
@@ -49,7 +49,7 @@ struct roster {
   /// was sick, until that size is regained. Else 0.
   std::uint32_t healthy_size = 0;
 
-  bool operator==(const roster&) const = default;
+  bool operator==(const configuration_data&) const = default;
 };
 
 class configuration;
@@ -59,30 +59,30 @@ using configuration_ptr = std::shared_ptr<const configuration>;
 class configuration {
 public:
   /// The first configuration of a lineage.
-  static configuration_ptr found(lineage_id lineage, const member& founder, detail::marks marks,
+  static configuration_ptr found(lineage_id lineage, const member& founder, cluster_rules rules,
                                  std::optional<fork_point> origin = {});
 
   /// The first configuration of a centralized lineage, which has no members. It follows from the
   /// servers' random ids alone, so all of them make the same. Null unless they are an ensemble.
-  static configuration_ptr convene(std::vector<member> servers, detail::marks marks);
+  static configuration_ptr convene(std::vector<member> servers, cluster_rules rules);
 
   /// Rebuilds a configuration from a snapshot. Null if no configuration could look like that.
-  static configuration_ptr restore(roster data);
+  static configuration_ptr restore(configuration_data data);
 
-  /// Whether `step` changes something, and leaves ids and addresses unique and sizes in bounds.
-  bool permits(const change& step) const;
+  /// Whether `change` changes something, and leaves ids and addresses unique and sizes in bounds.
+  bool permits(const change& change) const;
 
-  /// The id of the configuration that `step` leads to.
-  config_id id_after(const change& step) const;
+  /// The id of the configuration that `change` leads to.
+  config_id id_after(const change& change) const;
 
-  /// @pre `permits(step)`
-  configuration_ptr apply(const change& step) const;
+  /// @pre `permits(change)`
+  configuration_ptr apply(const change& change) const;
 
-  const roster& data() const noexcept { return data_; }
+  const configuration_data& data() const noexcept { return data_; }
   const lineage_id& lineage() const noexcept { return data_.lineage; }
   epoch at() const noexcept { return data_.at; }
   const config_id& id() const noexcept { return data_.id; }
-  const detail::marks& marks() const noexcept { return data_.marks; }
+  const cluster_rules& rules() const noexcept { return data_.rules; }
   const std::vector<member>& members() const noexcept { return data_.members; }
   member_index size() const noexcept { return static_cast<member_index>(members().size()); }
   const member& operator[](member_index i) const { return members()[i]; }
@@ -93,7 +93,7 @@ public:
   std::optional<member_index> find(const member_id& id) const { return rings_.find(members(), id); }
   std::optional<member_index> find(const address& where) const;
 
-  bool is_centralized() const noexcept { return marks().centralized; }
+  bool is_centralized() const noexcept { return rules().centralized; }
   const std::vector<member>& servers() const noexcept { return data_.servers; }
   std::optional<member_index> find_server(const member_id& id) const;
   std::optional<member_index> find_server(const address& where) const;
@@ -118,7 +118,7 @@ public:
 
   /// min(K, N-1) for a member, and min(K, N) for a joiner.
   std::size_t observer_count(bool of_joiner = false) const {
-    return std::min<std::size_t>(marks().k, size() - (of_joiner || size() == 0 ? 0 : 1));
+    return std::min<std::size_t>(rules().k, size() - (of_joiner || size() == 0 ? 0 : 1));
   }
 
   /// Distinct observers for a member, and temporary ones for a joiner.
@@ -136,13 +136,13 @@ public:
   }
 
 private:
-  configuration(roster data, rings topology, std::vector<member_index> by_address,
+  configuration(configuration_data data, rings topology, std::vector<member_index> by_address,
                 std::size_t bytes);
 
-  std::size_t bytes_after(const change& step) const;
+  std::size_t bytes_after(const change& change) const;
   bool permits(const seating& next) const;
 
-  roster data_;
+  configuration_data data_;
   rings rings_;
   std::shared_ptr<const observer_relation> relation_;
   std::vector<member_index> by_address_;

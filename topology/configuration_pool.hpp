@@ -10,15 +10,15 @@ namespace rapid::detail {
 /// share a pool, or ten thousand of them would not fit in memory. Not thread-safe.
 class configuration_pool {
 public:
-  /// @pre `parent.permits(step)`
-  configuration_ptr apply(const configuration& parent, const change& step) {
-    if (auto known = lookup(parent.id_after(step)))
+  /// @pre `parent.permits(change)`
+  configuration_ptr apply(const configuration& parent, const change& change) {
+    if (auto known = lookup(parent.id_after(change)))
       return known;
-    return keep(parent.apply(step));
+    return keep(parent.apply(change));
   }
 
   /// Null if no configuration could look like that.
-  configuration_ptr restore(const roster& data) {
+  configuration_ptr restore(const configuration_data& data) {
     if (auto known = lookup(data.id); known && known->data() == data)
       return known;
     return keep(configuration::restore(data));

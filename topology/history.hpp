@@ -12,7 +12,7 @@ namespace rapid::detail {
 /// A change, and the configuration that it was decided in.
 struct decision {
   config_id parent;
-  change_ptr step;
+  change_ptr change;
 };
 
 /// The latest decisions that led to a configuration. A value: copies share the changes.
@@ -27,12 +27,12 @@ public:
 
   /// Adds the next decision. Returns how many old ones had to go; the latest never does.
   std::size_t append(decision latest) {
-    bytes_ += latest.step->bytes();
+    bytes_ += latest.change->bytes();
     decisions_.push_back(std::move(latest));
     std::size_t dropped = 0;
     for (; decisions_.size() > 1 && (decisions_.size() > length_ || bytes_ > max_bytes);
          ++dropped) {
-      bytes_ -= decisions_.front().step->bytes();
+      bytes_ -= decisions_.front().change->bytes();
       decisions_.erase(decisions_.begin());
       first_ = next(first_);
     }
@@ -50,7 +50,7 @@ public:
   bool never_removed(const member_id& id, epoch from) const {
     auto known = since(from);
     return known && std::ranges::none_of(*known, [&](const decision& x) {
-             return x.step->removal_of(id) != nullptr;
+             return x.change->removal_of(id) != nullptr;
            });
   }
 

@@ -21,8 +21,8 @@ public:
 
 } // namespace
 
-std::shared_ptr<const observer_relation> make_relation(const marks& rules, const rings& orders,
-                                                       rings::member_list members) {
+std::shared_ptr<const observer_relation>
+make_relation(const cluster_rules& rules, const rings& orders, rings::member_list members) {
   if (rules.topology == topology_kind::zones)
     return std::make_shared<const zone_relation>(rules, orders, members);
   return std::make_shared<const ring_relation>();

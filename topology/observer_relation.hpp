@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "topology/marks.hpp"
+#include "topology/cluster_rules.hpp"
 #include "topology/rings.hpp"
 
 namespace rapid::detail {
@@ -25,7 +25,7 @@ public:
 };
 
 /// The relation that `rules` name, for these members.
-std::shared_ptr<const observer_relation> make_relation(const marks& rules, const rings& orders,
-                                                       rings::member_list members);
+std::shared_ptr<const observer_relation>
+make_relation(const cluster_rules& rules, const rings& orders, rings::member_list members);
 
 } // namespace rapid::detail

@@ -19,7 +19,7 @@ std::vector<address> gossip_peers(const configuration& config, member_index me,
   for (std::size_t n = 0; n < ring_peers; ++n) {
     for (std::size_t steps = 1; steps < std::min<std::size_t>(config.size(), longest_walk);
          ++steps) {
-      auto candidate = config.after(n % config.marks().k, me, steps);
+      auto candidate = config.after(n % config.rules().k, me, steps);
       if (!avoid(candidate) && add(candidate))
         break;
     }
@@ -44,7 +44,7 @@ std::vector<address> voter_peers(const configuration& config, member_index voter
   return peers;
 }
 
-std::vector<address> audience(const configuration& config, member_index server) {
+std::vector<address> members_told_by(const configuration& config, member_index server) {
   std::vector<address> members;
   for (member_index i = 0; i < config.size(); ++i)
     if ((i + server) % config.voter_count() <= config.voter_count() / 2)
@@ -53,11 +53,11 @@ std::vector<address> audience(const configuration& config, member_index server) 
 }
 
 std::vector<address> welcome_targets(const configuration& config, member_index me) {
-  const std::uint64_t elders = config.size() - config.data().newcomers;
+  const std::uint64_t older = config.size() - config.data().newcomers;
   // The elders take turns, so that a stream of single joins does not all fall to the oldest.
-  auto place = me < elders ? (me + config.id().low % elders) % elders : me;
-  const auto forks = std::max<std::uint64_t>(config.size() / 4, elders) - elders;
-  auto children = std::vector{elders + place + std::min(place, forks)};
+  auto place = me < older ? (me + config.id().low % older) % older : me;
+  const auto forks = std::max<std::uint64_t>(config.size() / 4, older) - older;
+  auto children = std::vector{older + place + std::min(place, forks)};
   if (place < forks)
     children.push_back(children.front() + 1);
   std::vector<address> targets;

@@ -23,7 +23,7 @@ std::vector<address> voter_peers(const configuration& config, member_index voter
 
 /// The members that one server tells its news. Each member has a majority of the servers for that,
 /// so any quorum reaches all.
-std::vector<address> audience(const configuration& config, member_index server);
+std::vector<address> members_told_by(const configuration& config, member_index server);
 
 /// The newcomers that `me` sends `config` to. They form a forest under the older members, which
 /// forks until it is a quarter of the cluster wide. So nobody sends more than two snapshots however

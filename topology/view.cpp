@@ -34,12 +34,12 @@ const member* view::find(const member_id& id) const {
   return index ? &(*config_)[*index] : nullptr;
 }
 
-view_change detail::difference(const view& before, const view& after, const change* step) {
+view_change detail::difference(const view& before, const view& after, const change* change) {
   view_change result{after, {}, {}, {}};
-  if (step != nullptr) {
-    result.joined = step->joins();
-    result.updated = step->updates();
-    for (const auto& gone : step->removals())
+  if (change != nullptr) {
+    result.joined = change->joins();
+    result.updated = change->updates();
+    for (const auto& gone : change->removals())
       result.removed.push_back({*before.find(gone.id), gone.reason});
     return result;
   }

@@ -5,8 +5,8 @@
 
 namespace rapid::detail {
 
-/// How `after` differs from `before`. `step` is the change between them, or null if they are not
+/// How `after` differs from `before`. `change` is the change between them, or null if they are not
 /// parent and child.
-view_change difference(const view& before, const view& after, const change* step = nullptr);
+view_change difference(const view& before, const view& after, const change* change = nullptr);
 
 } // namespace rapid::detail

@@ -39,7 +39,7 @@ std::size_t share_of_a_zone(const std::vector<member_index>& zones, std::size_t 
 
 } // namespace
 
-zone_relation::zone_relation(const marks& rules, const rings& orders, member_list members)
+zone_relation::zone_relation(const cluster_rules& rules, const rings& orders, member_list members)
     : width_(members.empty() ? 0 : std::min(orders.count(), members.size() - 1)),
       table_(width_ * members.size()) {
   auto all = members.size();

@@ -9,7 +9,7 @@ namespace rapid::detail {
 /// else as small as they allow. A member with no tag `zone` is a zone by itself.
 class zone_relation final : public observer_relation {
 public:
-  zone_relation(const marks& rules, const rings& orders, member_list members);
+  zone_relation(const cluster_rules& rules, const rings& orders, member_list members);
 
   /// A joiner's are the rings' own: they only vouch, and accuse nobody.
   std::vector<member_index> observers(const rings& orders, member_list members,

@@ -1,9 +1,9 @@
 #include "actors/agreement/paxos_fallback.hpp"
 
 #include "actors/runtime/actor_state.hpp"
-#include "consensus/ballot_schedule.hpp"
-#include "consensus/paxos_acceptor.hpp"
-#include "consensus/paxos_coordinator.hpp"
+#include "consensus/agreement/ballot_schedule.hpp"
+#include "consensus/agreement/paxos_acceptor.hpp"
+#include "consensus/agreement/paxos_coordinator.hpp"
 
 namespace rapid::detail {
 namespace {
@@ -15,7 +15,7 @@ class paxos_fallback_state : public actor_state<paxos_fallback> {
 public:
   static constexpr const char* name = "rapid.paxos_fallback";
 
-  paxos_fallback_state(birth start, seat place, receiver<decided> installer)
+  paxos_fallback_state(birth start, position place, receiver<decided> installer)
       : actor_state(std::move(start)), place_(std::move(place)), installer_(std::move(installer)),
         schedule_(times(), machine().random()) {
     if (auto past = place_.book->inherited(); past.has_closed_fast_round()) {
@@ -28,8 +28,8 @@ public:
     return {
         [this](const fast_round_at& link) { voter_ = link.voter; },
         [this](const fast_round_status& status) {
-          if (status.standing.failures != 0
-              && status.standing.failures != status_.standing.failures)
+          if (status.standing.failure_digest != 0
+              && status.standing.failure_digest != status_.standing.failure_digest)
             seek_backers();
           status_ = status;
           reschedule();
@@ -44,7 +44,7 @@ public:
         [this](const inbound<prepare>& in) { serve(in); },
         [this](const inbound<promise>& in) { hear(in.body()); },
         [this](const inbound<accept>& in) {
-          if (config().permits(*in.body().step))
+          if (config().permits(*in.body().change))
             serve(in);
           else
             count(counter::dropped_senseless);
@@ -77,7 +77,7 @@ private:
   }
 
   auto ask_of(paxos_acceptor& acceptor, const prepare& request) const {
-    return acceptor.answer(request, status_.standing.failures);
+    return acceptor.answer(request, status_.standing.failure_digest);
   }
 
   static auto ask_of(paxos_acceptor& acceptor, const accept& request) {
@@ -139,7 +139,7 @@ private:
       rank = i == place_.voter ? rest.size() : rank;
       rest.insert(i);
     }
-    auto due = (status_.standing.step && is_classic_quorum(rest))
+    auto due = (status_.standing.change && is_classic_quorum(rest))
                || (status_.voted && !vote_lapsed_) || (acceptor_ && acceptor_->has_accepted());
     schedule_.update(due, status_.winnable, rank, now());
   }
@@ -237,7 +237,7 @@ private:
     schedule_.note_failure(now());
   }
 
-  seat place_;
+  position place_;
   receiver<decided> installer_;
   receiver<close_round> voter_;
   fast_round_status status_;
@@ -255,7 +255,7 @@ private:
 } // namespace
 
 paxos_fallback spawn_paxos_fallback(caf::actor_system& system, const context_ptr& shared,
-                                    seat place, receiver<decided> installer) {
+                                    position place, receiver<decided> installer) {
   return spawn_state<paxos_fallback_state>(system, shared, std::move(place), std::move(installer));
 }
 

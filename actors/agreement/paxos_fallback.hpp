@@ -1,6 +1,6 @@
 #pragma once
 
-#include "actors/runtime/context.hpp"
+#include "actors/io/context.hpp"
 
 namespace rapid::detail {
 
@@ -16,7 +16,7 @@ using paxos_fallback =
              inbound<accept>, inbound<accepted>, inbound<outbid>, wake>;
 
 paxos_fallback spawn_paxos_fallback(caf::actor_system& system, const context_ptr& shared,
-                                    seat place, receiver<decided> installer);
+                                    position place, receiver<decided> installer);
 
 } // namespace rapid::detail
 

@@ -1,7 +1,7 @@
 #include "actors/agreement/quorum_watch.hpp"
 
 #include "actors/runtime/actor_state.hpp"
-#include "consensus/roll_call.hpp"
+#include "consensus/mechanisms/roll_call.hpp"
 #include "topology/random_source.hpp"
 
 namespace rapid::detail {
@@ -11,7 +11,7 @@ class quorum_watch_state : public actor_state<quorum_watch> {
 public:
   static constexpr const char* name = "rapid.quorum_watch";
 
-  quorum_watch_state(birth start, seat place, receiver<quorum_report> observer,
+  quorum_watch_state(birth start, position place, receiver<quorum_report> observer,
                      receiver<quorum_report> listener)
       : actor_state(std::move(start)), place_(std::move(place)), observer_(std::move(observer)),
         listener_(std::move(listener)) {}
@@ -98,7 +98,7 @@ private:
     call_.reset();
   }
 
-  seat place_;
+  position place_;
   receiver<quorum_report> observer_;
   receiver<quorum_report> listener_;
   reach_changed reach_;
@@ -112,8 +112,8 @@ private:
 
 } // namespace
 
-quorum_watch spawn_quorum_watch(caf::actor_system& system, const context_ptr& shared, seat place,
-                                receiver<quorum_report> observer,
+quorum_watch spawn_quorum_watch(caf::actor_system& system, const context_ptr& shared,
+                                position place, receiver<quorum_report> observer,
                                 receiver<quorum_report> listener) {
   return spawn_state<quorum_watch_state>(system, shared, std::move(place), std::move(observer),
                                          std::move(listener));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "actors/runtime/context.hpp"
+#include "actors/io/context.hpp"
 
 namespace rapid::detail {
 
@@ -12,7 +12,8 @@ using quorum_watch =
     receiver<need_changed, reach_changed, inbound<wire::probe>, inbound<wire::ack>, wake>;
 
 /// `observer` hears how each roll call ended, and `listener` when the quorum is lost or back.
-quorum_watch spawn_quorum_watch(caf::actor_system& system, const context_ptr& shared, seat place,
-                                receiver<quorum_report> observer, receiver<quorum_report> listener);
+quorum_watch spawn_quorum_watch(caf::actor_system& system, const context_ptr& shared,
+                                position place, receiver<quorum_report> observer,
+                                receiver<quorum_report> listener);
 
 } // namespace rapid::detail

@@ -1,8 +1,9 @@
 #include "actors/agreement/vote_counter.hpp"
 
 #include "actors/runtime/actor_state.hpp"
-#include "actors/transport/batches.hpp"
-#include "consensus/gossip_pace.hpp"
+#include "consensus/agreement/vote_tally.hpp"
+#include "consensus/mechanisms/batches.hpp"
+#include "consensus/mechanisms/gossip_pace.hpp"
 #include "topology/overlay.hpp"
 
 namespace rapid::detail {
@@ -12,7 +13,7 @@ class vote_counter_state : public actor_state<vote_counter> {
 public:
   static constexpr const char* name = "rapid.vote_counter";
 
-  vote_counter_state(birth start, seat place, receiver<fast_round_status> fallback,
+  vote_counter_state(birth start, position place, receiver<fast_round_status> fallback,
                      receiver<decided> installer)
       : actor_state(std::move(start)), place_(std::move(place)), fallback_(std::move(fallback)),
         installer_(std::move(installer)), tally_(config().voter_count()), pace_(times()),
@@ -76,7 +77,7 @@ private:
   /// round, nor for failures by a member that may be the faulty one itself.
   bool may_vote() const {
     const auto& own = status_.standing;
-    return !closed_ && !vote_ && own.step && !(in_doubt_ && own.failures != 0)
+    return !closed_ && !vote_ && own.change && !(in_doubt_ && own.failure_digest != 0)
            && config().voter_count() - own.absent.size() >= fast_quorum(config().voter_count());
   }
 
@@ -87,8 +88,8 @@ private:
   }
 
   void advance(bool cut_is_new = false) {
-    if (may_vote() && place_.book->keep({status_.standing.step}))
-      cast(status_.standing.step);
+    if (may_vote() && place_.book->keep({status_.standing.change}))
+      cast(status_.standing.change);
     auto winnable = !closed_ && tally_.winnable(status_.standing.absent);
     if (cut_is_new || winnable != status_.winnable || (vote_ && !status_.voted)) {
       status_.winnable = winnable;
@@ -104,7 +105,7 @@ private:
   /// A member that lacks the winner's body gossips on, and hears the decision from one that has it.
   void announce_winner() {
     auto winner = tally_.winner();
-    for (const auto& body : {vote_, status_.standing.step}) {
+    for (const auto& body : {vote_, status_.standing.change}) {
       if (!announced_ && body && winner == body->digest()) {
         announced_ = true;
         count(counter::fast_decisions);
@@ -130,7 +131,7 @@ private:
       wire().send(peers, config(), wire::votes{std::move(batch)});
   }
 
-  seat place_;
+  position place_;
   receiver<fast_round_status> fallback_;
   receiver<decided> installer_;
   vote_tally tally_;
@@ -145,8 +146,9 @@ private:
 
 } // namespace
 
-vote_counter spawn_vote_counter(caf::actor_system& system, const context_ptr& shared, seat place,
-                                receiver<fast_round_status> fallback, receiver<decided> installer) {
+vote_counter spawn_vote_counter(caf::actor_system& system, const context_ptr& shared,
+                                position place, receiver<fast_round_status> fallback,
+                                receiver<decided> installer) {
   return spawn_state<vote_counter_state>(system, shared, std::move(place), std::move(fallback),
                                          std::move(installer));
 }

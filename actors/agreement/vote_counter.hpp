@@ -1,6 +1,6 @@
 #pragma once
 
-#include "actors/runtime/context.hpp"
+#include "actors/io/context.hpp"
 
 namespace rapid::detail {
 
@@ -9,7 +9,8 @@ namespace rapid::detail {
 using vote_counter =
     receiver<cut_changed, doubt_changed, close_round, inbound<wire::votes>, difference_seen, wake>;
 
-vote_counter spawn_vote_counter(caf::actor_system& system, const context_ptr& shared, seat place,
-                                receiver<fast_round_status> fallback, receiver<decided> installer);
+vote_counter spawn_vote_counter(caf::actor_system& system, const context_ptr& shared,
+                                position place, receiver<fast_round_status> fallback,
+                                receiver<decided> installer);
 
 } // namespace rapid::detail

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "actors/transport/host_addresses.hpp"
+#include "actors/platform/sockets/host_addresses.hpp"
 #include "topology/attributes.hpp"
 
 namespace rapid::detail {
@@ -130,7 +130,7 @@ settings check_options(const options& given) {
       .name = given.name,
       .tags = given.tags,
       .cluster = given.cluster,
-      .marks = {given.observers, given.high_mark, given.low_mark, topology, centralized},
+      .rules = {given.observers, given.high_mark, given.low_mark, topology, centralized},
       .times = timing_of(given),
       .rejoin = given.rejoin,
       .expect = centralized ? 0 : given.expect,
@@ -153,8 +153,8 @@ settings check_options(const options& given) {
     reject("cluster name", *problem);
   if (auto problem = tags_problem(given.tags))
     reject("tags", *problem);
-  if (auto problem = result.marks.problem())
-    reject("marks " + numbers_of(result.marks), *problem);
+  if (auto problem = result.rules.problem())
+    reject("marks " + numbers_of(result.rules), *problem);
   if (result.expect > 0 && given.seeds.empty())
     reject("expect", "it counts seeds, and there are none; give the seeds too");
   if (given.reform_after < duration{} || given.reform_after > std::chrono::years{10})

@@ -9,7 +9,7 @@
 #include <caf/event_based_actor.hpp>
 #include <caf/scoped_actor.hpp>
 
-#include "actors/runtime/journal.hpp"
+#include "actors/platform/logger.hpp"
 #include "rapid/membership.hpp"
 
 namespace rapid {
@@ -48,10 +48,10 @@ struct session::parts {
             try {
               callback(change);
             } catch (const std::exception& problem) {
-              detail::journal{logger}.error(std::string{"the view callback threw: "}
-                                            + problem.what());
+              detail::logger{logger}.error(std::string{"the view callback threw: "}
+                                           + problem.what());
             } catch (...) {
-              detail::journal{logger}.error("the view callback threw");
+              detail::logger{logger}.error("the view callback threw");
             }
           },
           [&](const rapid::status& latest) {
@@ -104,7 +104,7 @@ caf::expected<session> join(options given, view_callback callback) {
   if (!callback)
     return make_error(errc::invalid_option, "invalid callback: it is empty");
   if (!given.logger)
-    given.logger = detail::journal::standard_error();
+    given.logger = detail::logger::standard_error();
   auto made = std::make_unique<session::parts>();
   auto node = spawn_membership(made->system, given);
   if (!node)

@@ -5,9 +5,9 @@
 #include "actors/api/caf_config.hpp"
 #include "actors/api/check_options.hpp"
 #include "actors/membership/membership_actor.hpp"
-#include "actors/runtime/real_host.hpp"
-#include "actors/storage/state_folder.hpp"
-#include "actors/transport/socket_transport.hpp"
+#include "actors/platform/real_host.hpp"
+#include "actors/platform/sockets/socket_transport.hpp"
+#include "actors/platform/state_folder.hpp"
 
 namespace rapid {
 
@@ -35,9 +35,9 @@ caf::expected<membership> spawn_as(detail::settings (*check)(const options&),
           + " belongs to a server; run the server on it, or give this member another folder");
     auto sockets = open_sockets(bind, count);
     checked.self = address_to_advertise(given, sockets.bound);
-    auto logger = given.logger ? given.logger : journal::standard_error();
+    auto sink = given.logger ? given.logger : logger::standard_error();
     return start_membership(system, std::make_shared<context>(std::move(checked), machine, count,
-                                                              logger, sockets.network, folder));
+                                                              sink, sockets.network, folder));
   } catch (const std::invalid_argument& problem) {
     return make_error(errc::invalid_option, problem.what());
   } catch (const std::runtime_error& problem) {

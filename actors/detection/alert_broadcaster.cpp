@@ -1,10 +1,10 @@
 #include "actors/detection/alert_broadcaster.hpp"
 
 #include "actors/runtime/actor_state.hpp"
-#include "actors/transport/batches.hpp"
-#include "consensus/alert_table.hpp"
-#include "consensus/batch_gate.hpp"
-#include "consensus/gossip_pace.hpp"
+#include "consensus/detection/alert_table.hpp"
+#include "consensus/detection/batch_gate.hpp"
+#include "consensus/mechanisms/batches.hpp"
+#include "consensus/mechanisms/gossip_pace.hpp"
 #include "topology/overlay.hpp"
 
 namespace rapid::detail {
@@ -17,7 +17,7 @@ class alert_broadcaster_state : public actor_state<alert_broadcaster> {
 public:
   static constexpr const char* name = "rapid.alert_broadcaster";
 
-  alert_broadcaster_state(birth start, seat place, receiver<alerts_changed> detector)
+  alert_broadcaster_state(birth start, position place, receiver<alerts_changed> detector)
       : actor_state(std::move(start)), place_(std::move(place)), detector_(std::move(detector)),
         table_(place_.config, place_.me, place_.voter), gate_(times()), pace_(times()),
         random_(machine().random()) {}
@@ -32,12 +32,12 @@ public:
             report(own);
           advance();
         },
-        [this](const own_wishes& wishes) {
-          held_wishes_ = wishes;
+        [this](const own_requests& requests) {
+          held_requests_ = requests;
           advance();
         },
-        [this](const own_motion& own) {
-          note(table_.request_motion(own.moved));
+        [this](const own_merge_step& own) {
+          note(table_.request_merge_step(own.merge));
           advance();
         },
         [this](const inbound<wire::alerts>& in) {
@@ -106,7 +106,7 @@ private:
   void advance() {
     if (gate_.is_open(now()))
       release_requests();
-    else if (held_wishes_ || !held_joiners_.empty())
+    else if (held_requests_ || !held_joiners_.empty())
       wake_at(gate_.opens_at());
     if (pace_.take_round(now()))
       gossip(table_.take_changes());
@@ -124,9 +124,9 @@ private:
       note(table_.report(joiner, true));
       vouched_.insert(id);
     }
-    if (auto wishes = std::exchange(held_wishes_, {})) {
-      note(wishes->leave ? table_.request_leave() : table_.request_tags(wishes->tags));
-      note(table_.request_health(wishes->sick));
+    if (auto requests = std::exchange(held_requests_, {})) {
+      note(requests->leave ? table_.request_leave() : table_.request_tags(requests->tags));
+      note(table_.request_health(requests->sick));
     }
   }
 
@@ -134,7 +134,7 @@ private:
     for (const auto& about : changes) {
       if (about.joiner || about.leaving || about.tags_version > 0)
         gate_.note_request(now());
-      auto low = config().marks().scaled_to(config().observer_count()).l;
+      auto low = config().rules().scaled_to(config().observer_count()).l;
       // Once a subject, or a flickering edge could keep joiners out for ever.
       if (!about.joiner && low > 0 && about.reports() >= low
           && closed_for_.insert(about.subject).second)
@@ -160,7 +160,7 @@ private:
       wire().send(peers, config(), wire::alerts{std::move(batch)});
   }
 
-  seat place_;
+  position place_;
   receiver<alerts_changed> detector_;
   alert_table table_;
   batch_gate gate_;
@@ -168,7 +168,7 @@ private:
   random_source random_;
   std::map<member_id, member> held_joiners_;
   std::set<member_id> vouched_;
-  std::optional<own_wishes> held_wishes_;
+  std::optional<own_requests> held_requests_;
   std::set<member_index> closed_for_; // The members that have had L reports.
   std::map<member_id, instant> raised_at_;
 };
@@ -176,7 +176,7 @@ private:
 } // namespace
 
 alert_broadcaster spawn_alert_broadcaster(caf::actor_system& system, const context_ptr& shared,
-                                          seat place, receiver<alerts_changed> detector) {
+                                          position place, receiver<alerts_changed> detector) {
   return spawn_state<alert_broadcaster_state>(system, shared, std::move(place),
                                               std::move(detector));
 }

@@ -1,26 +1,26 @@
 #include "actors/detection/cut_detector.hpp"
 
 #include "actors/runtime/actor_state.hpp"
-#include "consensus/alert_table.hpp"
-#include "consensus/cut_detection.hpp"
+#include "consensus/detection/alert_table.hpp"
+#include "consensus/detection/cut_detection.hpp"
 
 namespace rapid::detail {
 namespace {
 
 bool same_proposal(const proposal& x, const proposal& y) {
-  if (!x.step || !y.step)
-    return x.step == y.step;
+  if (!x.change || !y.change)
+    return x.change == y.change;
   // A restarted member goes either way, but only a report of it counts among the failures.
-  return x.step->digest() == y.step->digest() && x.failures == y.failures
+  return x.change->digest() == y.change->digest() && x.failure_digest == y.failure_digest
          && std::ranges::equal(x.absent.bytes(), y.absent.bytes());
 }
 
 std::string summary_of(const proposal& x) {
-  if (!x.step)
+  if (!x.change)
     return "nothing to propose";
-  return "proposal " + to_string(x.step->digest()).substr(0, 8) + ": "
-         + std::to_string(x.step->joins().size()) + " join, "
-         + std::to_string(x.step->removals().size()) + " go, " + std::to_string(x.absent.size())
+  return "proposal " + to_string(x.change->digest()).substr(0, 8) + ": "
+         + std::to_string(x.change->joins().size()) + " join, "
+         + std::to_string(x.change->removals().size()) + " go, " + std::to_string(x.absent.size())
          + " cannot vote";
 }
 
@@ -42,7 +42,7 @@ public:
           if (!newly_accused.empty())
             tell(outlets_.observer, suspicion{config_->id(), newly_accused, last_.reinforce});
           // A review is costly in a storm of alerts, and can find no new cut before they settle.
-          if (last_.standing.step || detection_.has_lone_joiner() || now() >= next_review_)
+          if (last_.standing.change || detection_.has_lone_joiner() || now() >= next_review_)
             review();
           else
             wake_at(next_review_);

@@ -2,10 +2,10 @@
 
 #include <caf/event_based_actor.hpp>
 
-#include "actors/detection/guest_monitor.hpp"
 #include "actors/runtime/actor_state.hpp"
 #include "actors/runtime/child.hpp"
-#include "consensus/edge_prober.hpp"
+#include "actors/runtime/custom_monitor.hpp"
+#include "consensus/detection/edge_prober.hpp"
 #include "rapid/error.hpp"
 
 namespace rapid::detail {
@@ -107,8 +107,8 @@ private:
     auto start = options().policy ? as_monitor(options().policy, self()) : options().monitor;
     unread_ = 0;
     if (start)
-      guest_ = {*self(), spawn_guest_monitor(self()->system(), shared_context()->machine, start,
-                                             {edge_.subject, self()})};
+      guest_ = {*self(), spawn_custom_monitor(self()->system(), shared_context()->machine, start,
+                                              {edge_.subject, self()})};
   }
 
   void dismiss_guest(const std::string& what) {
@@ -134,7 +134,7 @@ private:
     if (probe)
       wire().probe(edge_.subject, *probe, wire::probe_purpose::edge);
     if (probe && prober_.is_retrying())
-      tell(edge_.go_between, probe_indirectly{edge_.subject.id(), *probe});
+      tell(edge_.probe_relay, probe_indirectly{edge_.subject.id(), *probe});
     if (auto health = prober_.verdict().health(); health != reported_) {
       if (!reported_.faulty && prober_.verdict().reinforced())
         count(counter::reinforcements);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "actors/runtime/context.hpp"
+#include "actors/io/context.hpp"
 
 namespace rapid::detail {
 
@@ -21,7 +21,7 @@ struct edge_assignment {
   std::uint32_t generation = 0;
   receiver<edge_report> observer;
   /// Null unless probes are also sent indirectly.
-  receiver<probe_indirectly> go_between;
+  receiver<probe_indirectly> probe_relay;
 };
 
 edge_monitor spawn_edge_monitor(caf::actor_system& system, const context_ptr& shared,

@@ -3,7 +3,7 @@
 #include "actors/detection/edge_monitor.hpp"
 #include "actors/runtime/actor_state.hpp"
 #include "actors/runtime/child.hpp"
-#include "consensus/observer_judgement.hpp"
+#include "consensus/detection/observer_judgement.hpp"
 #include "topology/random_source.hpp"
 
 namespace rapid::detail {
@@ -13,8 +13,8 @@ class observer_state : public actor_state<observer> {
 public:
   static constexpr const char* name = "rapid.observer";
 
-  observer_state(birth start, receiver<probe_indirectly> go_between)
-      : actor_state(std::move(start)), go_between_(std::move(go_between)), judgement_(times()),
+  observer_state(birth start, receiver<probe_indirectly> probe_relay)
+      : actor_state(std::move(start)), probe_relay_(std::move(probe_relay)), judgement_(times()),
         phase_(now() - random_source{machine().random()}.within(times().probe_interval)) {}
 
   behavior make_behavior() {
@@ -64,7 +64,7 @@ public:
           if (now() >= reinforce_until_)
             follow({}, instant::max());
           if (std::exchange(patrol_is_behind_, false))
-            tell(task_.patrol, silence());
+            tell(task_.member_sampler, silence());
           speak();
         }),
     };
@@ -79,7 +79,8 @@ private:
     bool silent = false;
   };
 
-  /// On a server, the first task comes by way of the patrol, and other messages may overtake it.
+  /// On a server, the first task comes by way of the member_sampler, and other messages may
+  /// overtake it.
   bool is_about(const config_id& id) const {
     return task_.place.config && task_.place.config->id() == id;
   }
@@ -126,7 +127,7 @@ private:
     auto first = phase_ + (now() - phase_) / interval * interval;
     return {subject,
             {*self(), spawn_edge_monitor(self()->system(), shared_context(),
-                                         {subject, first, generation_, self(), go_between_})}};
+                                         {subject, first, generation_, self(), probe_relay_})}};
   }
 
   void record(const edge_report& report) {
@@ -143,7 +144,7 @@ private:
 
   /// Soon, and once for all that fall silent together.
   void tell_patrol() {
-    if (!task_.patrol)
+    if (!task_.member_sampler)
       return;
     patrol_is_behind_ = true;
     wake_at(now() + times().gossip_round());
@@ -208,7 +209,7 @@ private:
       wake_at(now() + times().doubt_linger() / 4);
   }
 
-  receiver<probe_indirectly> go_between_;
+  receiver<probe_indirectly> probe_relay_;
   observer_judgement judgement_;
   instant phase_;
   observe task_;
@@ -224,8 +225,8 @@ private:
 } // namespace
 
 observer spawn_observer(caf::actor_system& system, const context_ptr& shared,
-                        receiver<probe_indirectly> go_between) {
-  return spawn_state<observer_state>(system, shared, std::move(go_between));
+                        receiver<probe_indirectly> probe_relay) {
+  return spawn_state<observer_state>(system, shared, std::move(probe_relay));
 }
 
 } // namespace rapid::detail

@@ -1,17 +1,17 @@
 #pragma once
 
-#include "actors/runtime/context.hpp"
+#include "actors/io/context.hpp"
 
 namespace rapid::detail {
 
 /// Whom to observe in which configuration, and who wants to hear of it.
 struct observe {
-  seat place;
+  position place;
   receiver<own_alert> broadcaster;
   receiver<doubt_changed> voter;
   receiver<reach_changed> watch;
   std::vector<member_index> subjects{};
-  receiver<silence_changed> patrol{};
+  receiver<silence_changed> member_sampler{};
 };
 
 /// Keeps an `edge_monitor` on each subject, and turns their reports into this member's alerts,
@@ -21,7 +21,7 @@ using observer =
              inbound<wire::suspects>, inbound<wire::relay>, list_edges, wake>;
 
 observer spawn_observer(caf::actor_system& system, const context_ptr& shared,
-                        receiver<probe_indirectly> go_between);
+                        receiver<probe_indirectly> probe_relay);
 
 } // namespace rapid::detail
 

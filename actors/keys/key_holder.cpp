@@ -2,9 +2,9 @@
 
 #include <caf/send.hpp>
 
-#include "actors/keys/key_edit.hpp"
+#include "actors/io/saved_state.hpp"
 #include "actors/runtime/actor_state.hpp"
-#include "actors/storage/memory.hpp"
+#include "consensus/keys/key_edit.hpp"
 
 namespace rapid::detail {
 
@@ -85,17 +85,17 @@ private:
     log().info("the configured keys have changed, and the primary is "
                + fingerprint_text(keys_.front().fingerprint()));
     if (shared_context()->disk)
-      remember_keys(*shared_context(), configured_, keys_, [](const std::string&) {});
+      save_keys(*shared_context(), configured_, keys_, [](const std::string&) {});
   }
 
   void change_to(keyring next) {
     saving_ = std::move(next);
     if (!shared_context()->disk)
       return finish({});
-    remember_keys(*shared_context(), configured_, *saving_,
-                  [to = receiver<saved>{self()}](const std::string& error) {
-                    caf::anon_send(to, saved{error});
-                  });
+    save_keys(*shared_context(), configured_, *saving_,
+              [to = receiver<saved>{self()}](const std::string& error) {
+                caf::anon_send(to, saved{error});
+              });
   }
 
   void finish(const std::string& error) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "actors/runtime/context.hpp"
+#include "actors/io/context.hpp"
 #include "messages/seal.hpp"
 
 namespace rapid::detail {

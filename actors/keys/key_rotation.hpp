@@ -2,7 +2,7 @@
 
 #include "rapid/keys.hpp"
 
-#include "actors/runtime/context.hpp"
+#include "actors/io/context.hpp"
 
 namespace rapid::detail {
 

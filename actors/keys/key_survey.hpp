@@ -2,7 +2,7 @@
 
 #include "rapid/keys.hpp"
 
-#include "messages/wire.hpp"
+#include "consensus/protocol/wire.hpp"
 
 namespace rapid::detail {
 

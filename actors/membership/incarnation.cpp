@@ -20,8 +20,8 @@ supervisor incarnation::boss() const {
   return caf::actor_cast<supervisor>(parent_.ctrl());
 }
 
-void incarnation::join(std::vector<address> peers, std::optional<heading> towards, bool may_found,
-                       bool returning) {
+void incarnation::join(std::vector<address> peers, std::optional<merge_target> towards,
+                       bool may_found, bool returning) {
   founder_ =
       adopt(spawn_founder(parent_.system(), context_, {self_.id(), peers, may_found, boss()}));
   joiner_ = adopt(spawn_joiner(parent_.system(), context_,
@@ -30,7 +30,7 @@ void incarnation::join(std::vector<address> peers, std::optional<heading> toward
 }
 
 void incarnation::enlist() {
-  enlister_ = adopt(spawn_enlister(parent_.system(), context_, self_.id(), boss()));
+  server_joiner_ = adopt(spawn_server_joiner(parent_.system(), context_, self_.id(), boss()));
   update_routes();
 }
 
@@ -43,89 +43,90 @@ void incarnation::ask(const list_alerts& request) const {
 }
 
 void incarnation::note(const quorum_report& report) {
-  caf::anon_send(*scout_, report);
+  caf::anon_send(*merge_detector_, report);
 }
 
 void incarnation::spawn_standing_actors() {
   auto& system = parent_.system();
   joiner_ = {};
   founder_ = {};
-  enlister_ = {};
-  scout_ = adopt(spawn_scout(system, context_, {self_.id(), std::move(former_), boss()}));
-  herald_ = adopt(spawn_herald(system, context_, self_.id()));
-  catch_up_ = adopt(spawn_catch_up(system, context_, self_.id(), boss()));
-  view_check_ = adopt(spawn_view_check(system, context_, self_.id()));
+  server_joiner_ = {};
+  merge_detector_ =
+      adopt(spawn_merge_detector(system, context_, {self_.id(), std::move(former_), boss()}));
+  decision_broadcaster_ = adopt(spawn_decision_broadcaster(system, context_, self_.id()));
+  decision_fetcher_ = adopt(spawn_decision_fetcher(system, context_, self_.id(), boss()));
+  view_confirmer_ = adopt(spawn_view_confirmer(system, context_, self_.id()));
   admission_ = adopt(spawn_admission(system, context_));
   if (!context_->options.is_server())
-    go_between_ = adopt(spawn_go_between(system, context_, self_.id()));
+    probe_relay_ = adopt(spawn_probe_relay(system, context_, self_.id()));
   observer_ = adopt(spawn_observer(
-      system, context_, context_->options.indirect_probes > 0 ? *go_between_ : go_between{}));
+      system, context_, context_->options.indirect_probes > 0 ? *probe_relay_ : probe_relay{}));
   if (context_->options.is_server())
-    patrol_ = adopt(spawn_patrol(system, context_, *observer_));
+    member_sampler_ = adopt(spawn_member_sampler(system, context_, *observer_));
 }
 
-void incarnation::install(configuration_ptr config, const change_ptr& step,
+void incarnation::install(configuration_ptr config, const change_ptr& change,
                           std::shared_ptr<ledger> book) {
   if (!latest_.config)
     spawn_standing_actors();
-  auto past = step ? *latest_.past : history{config->at(), context_->options.history_length};
-  if (step)
-    context_->count->add(counter::history_trimmed, past.append({latest_.config->id(), step}));
-  auto parent = step ? latest_.config : nullptr;
+  auto past = change ? *latest_.past : history{config->at(), context_->options.history_length};
+  if (change)
+    context_->count->add(counter::history_trimmed, past.append({latest_.config->id(), change}));
+  auto parent = change ? latest_.config : nullptr;
   latest_ = {std::move(config), parent, std::make_shared<const history>(std::move(past))};
   context_->wire.present(self_.id(), latest_.config.get());
-  caf::anon_send(*herald_, latest_);
-  caf::anon_send(*catch_up_, latest_);
+  caf::anon_send(*decision_broadcaster_, latest_);
+  caf::anon_send(*decision_fetcher_, latest_);
   if (latest_.config->has(self_.id())) {
     take_seat({latest_.config, latest_.config->find(self_.id()).value_or(no_index),
                latest_.config->find_voter(self_.id()).value_or(no_index), std::move(book)});
   } else {
     term_.reset();
-    go_between_ = {};
+    probe_relay_ = {};
     observer_ = {};
     admission_ = {};
-    catch_up_ = {};
-    scout_ = {};
-    view_check_ = {};
+    decision_fetcher_ = {};
+    merge_detector_ = {};
+    view_confirmer_ = {};
   }
   latest_.parent = nullptr;
   update_routes();
 }
 
 /// From the last of the pipeline to the first, so that each can be given the next.
-void incarnation::take_up_voting(const seat& place) {
+void incarnation::take_up_voting(const position& place) {
   auto& system = parent_.system();
   auto& all = *term_;
   all.fallback = adopt(spawn_paxos_fallback(system, context_, place, boss()));
   all.voter = adopt(spawn_vote_counter(system, context_, place, *all.fallback, boss()));
   caf::anon_send(*all.fallback, fast_round_at{*all.voter});
   receiver<suspicion> observers = *observer_;
-  if (*patrol_) {
-    all.suspicions = adopt(spawn_crier(system, context_, place, *patrol_));
+  if (*member_sampler_) {
+    all.suspicions = adopt(spawn_suspicion_forwarder(system, context_, place, *member_sampler_));
     observers = *all.suspicions;
   }
   all.detector = adopt(
       spawn_cut_detector(system, context_, place.config, {*all.voter, observers, *all.watch}));
-  if (*patrol_)
-    all.door = adopt(spawn_usher(system, context_, place, *all.detector));
+  if (*member_sampler_)
+    all.door = adopt(spawn_server_admission(system, context_, place, *all.detector));
 }
 
-void incarnation::take_seat(const seat& place) {
+void incarnation::take_seat(const position& place) {
   auto& system = parent_.system();
   auto& all = term_.emplace();
-  caf::anon_send(*go_between_, installed{place.config, nullptr, nullptr});
+  caf::anon_send(*probe_relay_, installed{place.config, nullptr, nullptr});
   all.watch = adopt(spawn_quorum_watch(system, context_, place, *observer_, boss()));
   if (place.voter != no_index)
     take_up_voting(place);
   all.broadcaster = adopt(spawn_alert_broadcaster(system, context_, place, *all.detector));
-  if (*patrol_)
-    caf::anon_send(*patrol_, observe{place, *all.broadcaster, {}, *all.watch});
+  if (*member_sampler_)
+    caf::anon_send(*member_sampler_, observe{place, *all.broadcaster, {}, *all.watch});
   else
     caf::anon_send(*observer_, observe{place, *all.broadcaster, *all.voter, *all.watch,
                                        place.config->subjects(place.me)});
   caf::anon_send(*admission_, admit_to{latest_, *all.broadcaster});
-  caf::anon_send(*scout_, scout_for{place.config, *all.broadcaster});
-  caf::anon_send(*view_check_, installed{place.config, nullptr, nullptr});
+  caf::anon_send(*merge_detector_, scout_for{place.config, *all.broadcaster});
+  caf::anon_send(*view_confirmer_, installed{place.config, nullptr, nullptr});
 }
 
 void incarnation::depart() {
@@ -133,9 +134,9 @@ void incarnation::depart() {
   update_routes();
 }
 
-void incarnation::wish(const own_wishes& wishes) {
+void incarnation::wish(const own_requests& requests) {
   if (term_)
-    caf::anon_send(*term_->broadcaster, wishes);
+    caf::anon_send(*term_->broadcaster, requests);
 }
 
 void incarnation::update_routes() {
@@ -143,19 +144,19 @@ void incarnation::update_routes() {
             .joiner = *joiner_,
             .founder = *founder_,
             .greeter = *founder_,
-            .enlister = *enlister_,
+            .server_joiner = *server_joiner_,
             .observer = *observer_,
-            .go_between = *go_between_,
+            .probe_relay = *probe_relay_,
             .admission = *admission_,
             .roll_caller = *departure_,
-            .herald = *herald_,
-            .catch_up = *catch_up_};
+            .decision_broadcaster = *decision_broadcaster_,
+            .decision_fetcher = *decision_fetcher_};
   if (term_) {
-    to.greeter = *scout_;
-    to.usher = *term_->door;
+    to.greeter = *merge_detector_;
+    to.server_admission = *term_->door;
     to.roll_caller = *term_->watch;
     to.watch = *term_->watch;
-    to.view_check = *view_check_;
+    to.view_confirmer = *view_confirmer_;
     to.broadcaster = *term_->broadcaster;
     to.voter = *term_->voter;
     to.fallback = *term_->fallback;

@@ -1,27 +1,27 @@
 #pragma once
 
-#include "actors/agreement/catch_up.hpp"
-#include "actors/agreement/herald.hpp"
+#include "actors/agreement/decision_broadcaster.hpp"
+#include "actors/agreement/decision_fetcher.hpp"
 #include "actors/agreement/paxos_fallback.hpp"
 #include "actors/agreement/quorum_watch.hpp"
-#include "actors/agreement/view_check.hpp"
+#include "actors/agreement/view_confirmer.hpp"
 #include "actors/agreement/vote_counter.hpp"
 #include "actors/detection/alert_broadcaster.hpp"
 #include "actors/detection/cut_detector.hpp"
-#include "actors/detection/go_between.hpp"
 #include "actors/detection/observer.hpp"
-#include "actors/ensemble/crier.hpp"
-#include "actors/ensemble/enlister.hpp"
-#include "actors/ensemble/patrol.hpp"
-#include "actors/ensemble/usher.hpp"
-#include "actors/lifecycle/admission.hpp"
-#include "actors/lifecycle/departure.hpp"
-#include "actors/lifecycle/founder.hpp"
-#include "actors/lifecycle/joiner.hpp"
-#include "actors/lifecycle/scout.hpp"
-#include "actors/membership/diagnostician.hpp"
+#include "actors/detection/probe_relay.hpp"
+#include "actors/ensemble/member_sampler.hpp"
+#include "actors/ensemble/server_admission.hpp"
+#include "actors/ensemble/server_joiner.hpp"
+#include "actors/ensemble/suspicion_forwarder.hpp"
+#include "actors/io/dispatcher.hpp"
+#include "actors/membership/diagnostics_collector.hpp"
+#include "actors/membership/founder.hpp"
+#include "actors/membership/joiner.hpp"
+#include "actors/membership/joiner_admission.hpp"
+#include "actors/membership/leaver.hpp"
+#include "actors/membership/merge_detector.hpp"
 #include "actors/runtime/child.hpp"
-#include "actors/transport/dispatcher.hpp"
 
 namespace rapid::detail {
 
@@ -53,10 +53,10 @@ public:
   diagnose informants() const;
   void ask(const list_alerts& request) const;
 
-  const view_check& confirmer() const noexcept { return *view_check_; }
+  const view_confirmer& confirmer() const noexcept { return *view_confirmer_; }
 
   /// `peers` are places to ask beside the seeds.
-  void join(std::vector<address> peers, std::optional<heading> towards, bool may_found,
+  void join(std::vector<address> peers, std::optional<merge_target> towards, bool may_found,
             bool returning);
 
   /// Seeks a seat in the ensemble.
@@ -65,15 +65,15 @@ public:
   /// The quorum is lost, or back.
   void note(const quorum_report& report);
 
-  /// Moves on to `config`. `step` led there from the latest one, or is null after a jump.
-  void install(configuration_ptr config, const change_ptr& step,
+  /// Moves on to `config`. `change` led there from the latest one, or is null after a jump.
+  void install(configuration_ptr config, const change_ptr& change,
                std::shared_ptr<ledger> book = std::make_shared<ledger>());
 
   /// Stays until the others have the configuration without this member.
   void depart();
 
   /// Holds for the current configuration only.
-  void wish(const own_wishes& wishes);
+  void wish(const own_requests& requests);
 
 private:
   /// These live for one configuration, so that no count or vote can outlive it.
@@ -83,8 +83,8 @@ private:
     child<vote_counter> voter;
     child<cut_detector> detector;
     child<alert_broadcaster> broadcaster;
-    child<crier> suspicions;
-    child<usher> door;
+    child<suspicion_forwarder> suspicions;
+    child<server_admission> door;
   };
 
   template <class Handle>
@@ -94,8 +94,8 @@ private:
 
   supervisor boss() const;
   void spawn_standing_actors();
-  void take_seat(const seat& place);
-  void take_up_voting(const seat& place);
+  void take_seat(const position& place);
+  void take_up_voting(const position& place);
   void update_routes();
 
   caf::scheduled_actor& parent_;
@@ -106,16 +106,16 @@ private:
   std::vector<address> former_;
   child<joiner> joiner_;
   child<founder> founder_;
-  child<scout> scout_;
-  child<view_check> view_check_;
-  child<herald> herald_;
-  child<catch_up> catch_up_;
+  child<merge_detector> merge_detector_;
+  child<view_confirmer> view_confirmer_;
+  child<decision_broadcaster> decision_broadcaster_;
+  child<decision_fetcher> decision_fetcher_;
   child<observer> observer_;
-  child<admission> admission_;
-  child<departure> departure_;
-  child<go_between> go_between_;
-  child<enlister> enlister_;
-  child<patrol> patrol_;
+  child<joiner_admission> admission_;
+  child<leaver> departure_;
+  child<probe_relay> probe_relay_;
+  child<server_joiner> server_joiner_;
+  child<member_sampler> member_sampler_;
   std::optional<term> term_;
 };
 

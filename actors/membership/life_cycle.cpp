@@ -4,13 +4,14 @@
 
 #include "rapid/error.hpp"
 
-#include "actors/storage/memory.hpp"
+#include "actors/io/saved_state.hpp"
 
 namespace rapid::detail {
 
 life_cycle::life_cycle(parts given, std::vector<address> remembered)
     : role(std::move(given)),
-      remembered_(std::move(remembered)), wishes_{.tags = options().tags, .sick = !options().well},
+      remembered_(std::move(remembered)), requests_{.tags = options().tags,
+                                                    .sick = !options().well},
       backoff_(options().times) {
   join();
 }
@@ -30,15 +31,15 @@ void life_cycle::take_new_id() {
   convalescing_ = false;
   current_.emplace(own_.parent, own_.shared, own_.inlet,
                    member{own_.shared->machine->random_id<member_id>(), options().self,
-                          options().name, wishes_.tags},
+                          options().name, requests_.tags},
                    former_);
   set_status(member_state::joining);
 }
 
-void life_cycle::join(std::optional<heading> towards) {
+void life_cycle::join(std::optional<merge_target> towards) {
   auto is_newborn = own_.groups.last_view().epoch() == 0;
   timer_.reset();
-  if (wishes_.sick) {
+  if (requests_.sick) {
     current_.reset();
     convalescing_ = true;
     log().warn("staying out until this process is well");
@@ -49,7 +50,7 @@ void life_cycle::join(std::optional<heading> towards) {
     return found();
   take_new_id();
   current_->join(is_newborn ? remembered_ : last_fellows(), towards,
-                 is_newborn && !options().marks.centralized, backoff_.has_evictions());
+                 is_newborn && !options().rules.centralized, backoff_.has_evictions());
 }
 
 /// Under a new id, since some cluster may be admitting the old one just now.
@@ -58,7 +59,7 @@ void life_cycle::found(std::optional<fork_point> origin) {
   auto lineage = own_.shared->machine->random_id<lineage_id>();
   own_.shared->count->add(origin ? counter::reforms : counter::foundings);
   log().info("founding the lineage " + to_string(lineage));
-  install(configuration::found(lineage, current_->self(), options().marks, origin), nullptr);
+  install(configuration::found(lineage, current_->self(), options().rules, origin), nullptr);
 }
 
 void life_cycle::on(const founding_agreed& news) {
@@ -84,25 +85,25 @@ void life_cycle::on(const join_progress& news) {
 
 // -- as a member --------------------------------------------------------------------------------
 
-void life_cycle::install(const configuration_ptr& config, const change_ptr& step) {
+void life_cycle::install(const configuration_ptr& config, const change_ptr& change) {
   if (!current_->config())
     member_since_ = now();
-  current_->install(config, step);
+  current_->install(config, change);
   if (!current_->has_place())
-    return find_ourselves_out(step.get());
-  if (!wishes_.leave)
+    return find_ourselves_out(change.get());
+  if (!requests_.leave)
     timer_.reset();
-  current_->wish(wishes_);
-  publish(config, step.get());
-  remember_peers(own_.shared, *config);
+  current_->wish(requests_);
+  publish(config, change.get());
+  save_peers(own_.shared, *config);
 }
 
-caf::error life_cycle::wish(const own_wishes& wishes) {
-  wishes_ = wishes;
-  if (wishes_.sick ? current_ && !current_->config() : convalescing_)
+caf::error life_cycle::wish(const own_requests& requests) {
+  requests_ = requests;
+  if (requests_.sick ? current_ && !current_->config() : convalescing_)
     join(); // Which stops a joiner that has fallen sick.
   else if (current_)
-    current_->wish(wishes_);
+    current_->wish(requests_);
   return caf::none;
 }
 
@@ -126,7 +127,7 @@ void life_cycle::on(const quorum_report& report) {
                "reform the cluster from any one survivor");
   log().warn("no quorum: " + detail);
   set_status(member_state::no_quorum, detail);
-  if (wishes_.leave)
+  if (requests_.leave)
     finish_unconfirmed();
   else
     plan_reform();
@@ -145,14 +146,14 @@ void life_cycle::plan_reform() {
 
 caf::error life_cycle::reform() {
   const auto last = own_.groups.last_view();
-  if (options().marks.centralized)
+  if (options().rules.centralized)
     return make_error(errc::wrong_state,
                       "only the ensemble decides views; start a majority of its servers");
   if (own_.groups.last_status().state == member_state::member)
     return make_error(
         errc::wrong_state,
         "this member has not lost its quorum, or not noticed yet; reform once its state says so");
-  if (last.epoch() == 0 || wishes_.leave)
+  if (last.epoch() == 0 || requests_.leave)
     return make_error(errc::wrong_state,
                       "this process has no view to reform; ask a member that has one");
   log().warn("reforming from epoch " + std::to_string(last.epoch()) + " of "
@@ -174,16 +175,16 @@ void life_cycle::on(const better_lineage_found& news) {
 
 // -- getting out --------------------------------------------------------------------------------
 
-void life_cycle::find_ourselves_out(const change* step) {
-  auto dissolved = step != nullptr && step->moved() && step->moved()->dissolves();
-  if (!wishes_.leave && !dissolved)
+void life_cycle::find_ourselves_out(const change* change) {
+  auto dissolved = change != nullptr && change->merge() && change->merge()->dissolves();
+  if (!requests_.leave && !dissolved)
     return step_down("the cluster has removed this member in epoch "
                      + std::to_string(number(current_->config()->at())));
   timer_.reset();
   current_->depart();
-  if (wishes_.leave)
+  if (requests_.leave)
     return;
-  successor_ = step->moved()->into;
+  successor_ = change->merge()->into;
   auto detail = "merging into the lineage of " + to_string(successor_->contact);
   log().warn(detail);
   own_.shared->count->add(counter::dissolutions);
@@ -193,7 +194,7 @@ void life_cycle::find_ourselves_out(const change* step) {
 void life_cycle::on(const departed&) {
   if (!current_ || !current_->config() || current_->has_place())
     return;
-  if (wishes_.leave)
+  if (requests_.leave)
     return finish();
   former_ = last_fellows();
   join(std::exchange(successor_, std::nullopt));
@@ -211,7 +212,7 @@ void life_cycle::note_death(const caf::error& reason) {
 }
 
 void life_cycle::step_down(const std::string& why) {
-  if (wishes_.leave)
+  if (requests_.leave)
     return finish();
   current_.reset();
   timer_.reset();
@@ -228,13 +229,13 @@ void life_cycle::step_down(const std::string& why) {
 }
 
 void life_cycle::leave() {
-  if (std::exchange(wishes_.leave, true))
+  if (std::exchange(requests_.leave, true))
     return;
   if (own_.groups.last_status().state == member_state::no_quorum)
     return finish_unconfirmed();
   if (own_.groups.last_status().state != member_state::member)
     return finish();
-  current_->wish(wishes_);
+  current_->wish(requests_);
   timer_ = {now() + options().times.leave_deadline(), timer_purpose::leave};
 }
 

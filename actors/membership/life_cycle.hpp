@@ -1,7 +1,7 @@
 #pragma once
 
 #include "actors/membership/role.hpp"
-#include "consensus/rejoin_backoff.hpp"
+#include "consensus/membership/rejoin_backoff.hpp"
 
 namespace rapid::detail {
 
@@ -15,8 +15,8 @@ public:
   std::optional<instant> next_step() const override;
   void advance() override;
 
-  own_wishes wishes() const override { return wishes_; }
-  caf::error wish(const own_wishes& wishes) override;
+  own_requests requests() const override { return requests_; }
+  caf::error wish(const own_requests& requests) override;
   void leave() override;
   caf::error reform() override;
   void note_death(const caf::error& reason) override;
@@ -36,22 +36,22 @@ private:
   std::vector<address> last_fellows() const;
 
   void take_new_id();
-  void join(std::optional<heading> towards = std::nullopt);
+  void join(std::optional<merge_target> towards = std::nullopt);
   void found(std::optional<fork_point> origin = std::nullopt);
-  void install(const configuration_ptr& config, const change_ptr& step) override;
-  void find_ourselves_out(const change* step);
+  void install(const configuration_ptr& config, const change_ptr& change) override;
+  void find_ourselves_out(const change* change);
   void step_down(const std::string& why);
   void plan_reform();
   void finish_unconfirmed();
 
   std::vector<address> remembered_;
-  own_wishes wishes_;
+  own_requests requests_;
   rejoin_backoff backoff_;
   instant member_since_{};
   std::optional<std::pair<instant, timer_purpose>> timer_;
-  std::vector<address> former_;      // The last view of the lineage before.
-  std::optional<heading> successor_; // While departing from a lineage that has dissolved.
-  bool convalescing_ = false;        // It would join now, if it were well.
+  std::vector<address> former_;           // The last view of the lineage before.
+  std::optional<merge_target> successor_; // While departing from a lineage that has dissolved.
+  bool convalescing_ = false;             // It would join now, if it were well.
 };
 
 } // namespace rapid::detail

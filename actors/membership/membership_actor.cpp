@@ -3,12 +3,12 @@
 #include <caf/typed_response_promise.hpp>
 
 #include "actors/api/check_options.hpp"
+#include "actors/io/saved_state.hpp"
 #include "actors/keys/key_holder.hpp"
 #include "actors/keys/key_rotation.hpp"
 #include "actors/membership/life_cycle.hpp"
 #include "actors/membership/server_life.hpp"
 #include "actors/runtime/actor_state.hpp"
-#include "actors/storage/memory.hpp"
 #include "topology/attributes.hpp"
 #include "topology/maker.hpp"
 
@@ -79,17 +79,18 @@ public:
         },
         [this](const set_keys& request) { return outcome(rekey(request.keys)); },
         [this](const set_health& request) {
-          auto wishes = life_->wishes();
-          wishes.sick = !request.well;
-          return outcome(life_->wish(wishes));
+          auto requests = life_->requests();
+          requests.sick = !request.well;
+          return outcome(life_->wish(requests));
         },
         [this](const get_diagnostics&) -> caf::result<diagnostics> {
-          if (!*diagnostician_)
-            diagnostician_ = {*self(), spawn_diagnostician(self()->system(), shared_context())};
-          life_->keep_informed(*diagnostician_);
-          return self()->delegate(*diagnostician_, life_->current() != nullptr
-                                                       ? life_->current()->informants()
-                                                       : diagnose{});
+          if (!*diagnostics_collector_)
+            diagnostics_collector_ = {
+                *self(), spawn_diagnostics_collector(self()->system(), shared_context())};
+          life_->keep_informed(*diagnostics_collector_);
+          return self()->delegate(*diagnostics_collector_, life_->current() != nullptr
+                                                               ? life_->current()->informants()
+                                                               : diagnose{});
         },
         pass_on<decided>(),
         pass_on<snapshot_fetched>(),
@@ -174,14 +175,14 @@ private:
   }
 
   caf::result<void> retag(tag_map tags, std::string_view kept_prefix) {
-    auto wishes = life_->wishes();
-    for (const auto& tag : wishes.tags)
+    auto requests = life_->requests();
+    for (const auto& tag : requests.tags)
       if (tag.first.starts_with(kept_prefix))
         tags.insert(tag);
     if (auto problem = tags_problem(tags))
       return make_error(errc::invalid_option, "invalid tags: " + *problem);
-    wishes.tags = std::move(tags);
-    return outcome(life_->wish(wishes));
+    requests.tags = std::move(tags);
+    return outcome(life_->wish(requests));
   }
 
   void add_subscriber(const caf::group& group, const caf::actor_addr& who) {
@@ -202,8 +203,8 @@ private:
       groups_.unsubscribe(down.source);
     else if (down.source == *dispatcher_ || down.source == *holder_ || down.source == *rotation_)
       return self()->quit(caf::sec::runtime_error);
-    else if (down.source == *diagnostician_)
-      diagnostician_ = {};
+    else if (down.source == *diagnostics_collector_)
+      diagnostics_collector_ = {};
     else if (down.reason != caf::exit_reason::user_shutdown)
       life_->note_death(down.reason);
     settle();
@@ -214,7 +215,7 @@ private:
   child<key_holder> holder_;
   child<key_rotation> rotation_;
   child<dispatcher> dispatcher_;
-  child<diagnostician> diagnostician_;
+  child<diagnostics_collector> diagnostics_collector_;
   std::unique_ptr<role> life_;
   std::set<caf::actor_addr> subscribers_;
   std::vector<caf::response_promise> leave_requests_;
@@ -224,7 +225,7 @@ private:
 
 membership start_membership(caf::actor_system& system, const context_ptr& shared,
                             std::shared_ptr<configuration_pool> pool) {
-  const inheritance given{std::move(pool), recall_peers(*shared), recall_keys(*shared),
+  const inheritance given{std::move(pool), load_peers(*shared), load_keys(*shared),
                           shared->options.is_server() ? std::make_shared<ledger_file>(shared)
                                                       : nullptr};
   const publisher groups{system};

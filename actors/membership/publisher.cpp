@@ -13,9 +13,9 @@ publisher::publisher(caf::actor_system& system)
     : views_(caf::make_counted<replay_group>(system, "rapid.views")),
       statuses_(caf::make_counted<replay_group>(system, "rapid.statuses")) {}
 
-void publisher::publish(const configuration_ptr& config, const change* step) {
+void publisher::publish(const configuration_ptr& config, const change* change) {
   auto before = std::exchange(view_, maker::make<view>(config));
-  views_->publish(caf::make_message(difference(before, view_, step)),
+  views_->publish(caf::make_message(difference(before, view_, change)),
                   [current = view_] { return caf::make_message(difference({}, current)); });
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "actors/membership/replay_group.hpp"
+#include "actors/runtime/replay_group.hpp"
 #include "rapid/membership.hpp"
 #include "topology/configuration.hpp"
 
@@ -16,8 +16,8 @@ public:
   const view& last_view() const noexcept { return view_; }
   const status& last_status() const noexcept { return status_; }
 
-  /// `step` is the change from the last view, or null if that is not the parent.
-  void publish(const configuration_ptr& config, const change* step);
+  /// `change` is the change from the last view, or null if that is not the parent.
+  void publish(const configuration_ptr& config, const change* change);
 
   /// Returns false, and sends nothing, if the status is the same.
   bool publish(status latest);

@@ -19,11 +19,11 @@ void role::on(const decided& news) {
   const auto& made = news.made;
   if (!is_seated_in(made.parent))
     return;
-  if (!config()->permits(*made.step))
+  if (!config()->permits(*made.change))
     return own_.shared->count->add(counter::dropped_senseless);
-  if (archivist_ && !made.step->removals().empty())
-    current_->ask(list_alerts{archivist_, made.step});
-  install(own_.pool->apply(*config(), *made.step), made.step);
+  if (archivist_ && !made.change->removals().empty())
+    current_->ask(list_alerts{archivist_, made.change});
+  install(own_.pool->apply(*config(), *made.change), made.change);
 }
 
 void role::on(const snapshot_fetched& news) {
@@ -34,7 +34,7 @@ void role::on(const snapshot_fetched& news) {
   if (held && (!current_->has_place() || held->lineage() != data.lineage || held->at() >= data.at))
     return;
   auto restored = own_.pool->restore(data);
-  if (!restored || restored->marks() != options().marks)
+  if (!restored || restored->rules() != options().rules)
     return own_.shared->count->add(counter::dropped_senseless);
   const auto& id = current_->self().id();
   if (!(options().is_server() ? restored->find_server(id) : restored->find(id)))
@@ -43,12 +43,12 @@ void role::on(const snapshot_fetched& news) {
   install(restored, nullptr);
 }
 
-void role::publish(const configuration_ptr& config, const change* step) {
+void role::publish(const configuration_ptr& config, const change* change) {
   own_.shared->count->add(counter::views);
   log().info("epoch " + std::to_string(number(config->at())) + " has "
              + std::to_string(config->size()) + (config->size() == 1 ? " member" : " members"));
   set_status(member_state::member);
-  own_.groups.publish(config, step);
+  own_.groups.publish(config, change);
 }
 
 void role::finish(std::string detail) {

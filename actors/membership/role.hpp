@@ -40,8 +40,8 @@ public:
   virtual std::optional<instant> next_step() const = 0;
   virtual void advance() = 0;
 
-  virtual own_wishes wishes() const = 0;
-  virtual caf::error wish(const own_wishes& wishes) = 0;
+  virtual own_requests requests() const = 0;
+  virtual caf::error wish(const own_requests& requests) = 0;
   virtual void leave() = 0;
   virtual caf::error reform() = 0;
 
@@ -61,17 +61,17 @@ public:
 
 protected:
   const settings& options() const noexcept { return own_.shared->options; }
-  journal& log() const noexcept { return own_.shared->log; }
+  logger& log() const noexcept { return own_.shared->log; }
   instant now() const { return own_.shared->machine->now(); }
 
   bool is_joining_as(const member_id& id) const;
   bool is_seated_in(const config_id& id) const;
   bool set_status(member_state state, std::string detail = {});
-  void publish(const configuration_ptr& config, const change* step);
+  void publish(const configuration_ptr& config, const change* change);
   void finish(std::string detail = {});
 
-  /// `step` led to `config` from the current one, or is null after a jump.
-  virtual void install(const configuration_ptr& config, const change_ptr& step) = 0;
+  /// `change` led to `config` from the current one, or is null after a jump.
+  virtual void install(const configuration_ptr& config, const change_ptr& change) = 0;
 
   parts own_;
   std::optional<incarnation> current_;

@@ -19,23 +19,23 @@ void server_life::resume() {
   current_->enlist();
 }
 
-void server_life::install(const configuration_ptr& config, const change_ptr& step) {
+void server_life::install(const configuration_ptr& config, const change_ptr& change) {
   if (!config->find_server(current_->self().id()))
     return retire();
   unstored_.reset();
-  auto book = file_->turn_to(config);
+  auto book = file_->store_configuration(config);
   if (!book) {
-    unstored_ = {config, step, now() + options().times.probe_interval};
+    unstored_ = {config, change, now() + options().times.probe_interval};
     return;
   }
-  current_->install(config, step, std::move(book));
-  if (step && step->seated()) {
+  current_->install(config, change, std::move(book));
+  if (change && change->new_server()) {
     own_.shared->count->add(counter::seatings);
-    log().info("the server at " + to_string(step->seated()->server.address())
+    log().info("the server at " + to_string(change->new_server()->server.address())
                + " has taken a seat");
   }
   if (own_.groups.last_view().id() != config->id())
-    publish(config, step.get());
+    publish(config, change.get());
   set_status(member_state::member);
 }
 
@@ -47,7 +47,7 @@ void server_life::advance() {
   if (!unstored_ || now() < unstored_->retry_at)
     return;
   auto again = *unstored_;
-  install(again.config, again.step);
+  install(again.config, again.change);
 }
 
 void server_life::retire() {
@@ -97,7 +97,7 @@ void server_life::on(const ensemble_convened& news) {
     install(news.first, nullptr);
 }
 
-caf::error server_life::wish(const own_wishes&) {
+caf::error server_life::wish(const own_requests&) {
   return make_error(errc::wrong_state, "a server is no member, and has neither tags nor health");
 }
 

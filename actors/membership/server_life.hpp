@@ -1,7 +1,7 @@
 #pragma once
 
+#include "actors/io/ledger_file.hpp"
 #include "actors/membership/role.hpp"
-#include "actors/storage/ledger_file.hpp"
 
 namespace rapid::detail {
 
@@ -14,8 +14,8 @@ public:
   std::optional<instant> next_step() const override;
   void advance() override;
 
-  own_wishes wishes() const override { return {}; }
-  caf::error wish(const own_wishes& wishes) override;
+  own_requests requests() const override { return {}; }
+  caf::error wish(const own_requests& requests) override;
   void leave() override { finish(); }
   caf::error reform() override;
   void note_death(const caf::error& reason) override;
@@ -29,12 +29,12 @@ public:
 private:
   struct unstored {
     configuration_ptr config;
-    change_ptr step;
+    change_ptr change;
     instant retry_at;
   };
 
   void resume();
-  void install(const configuration_ptr& config, const change_ptr& step) override;
+  void install(const configuration_ptr& config, const change_ptr& change) override;
   void retire();
 
   std::shared_ptr<ledger_file> file_;

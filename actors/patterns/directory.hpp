@@ -53,7 +53,7 @@ const member* owner_of(std::span<const member> hosts, const std::string* key);
 /// The first string in the message, or null.
 const std::string* key_of(const caf::message& content);
 
-/// A gate's answer to a message that it has not passed on, and that should be sent again.
+/// A instance_host's answer to a message that it has not passed on, and that should be sent again.
 caf::error not_here();
 bool is_not_here(const caf::error& error);
 

@@ -1,7 +1,7 @@
 #include "actors/patterns/filtered_views.hpp"
 
-#include "actors/membership/replay_group.hpp"
 #include "actors/patterns/directory.hpp"
+#include "actors/runtime/replay_group.hpp"
 #include "rapid/patterns.hpp"
 
 namespace rapid::detail {

@@ -21,7 +21,7 @@ struct own_settled {
   std::uint64_t epoch = 0;
 };
 
-/// The warden has ended, and with it all instances if `cleanly`.
+/// The lease_keeper has ended, and with it all instances if `cleanly`.
 struct wind_up {
   bool cleanly = false;
 };

@@ -2,12 +2,12 @@
 
 #include <caf/send.hpp>
 
-#include "actors/membership/replay_group.hpp"
 #include "actors/patterns/caf_port.hpp"
 #include "actors/patterns/filtered_views.hpp"
-#include "actors/patterns/gate.hpp"
+#include "actors/patterns/instance_host.hpp"
 #include "actors/patterns/mesh.hpp"
 #include "actors/patterns/proxy.hpp"
+#include "actors/runtime/replay_group.hpp"
 #include "rapid/patterns.hpp"
 
 namespace rapid::patterns {
@@ -46,7 +46,7 @@ struct node::parts {
   membership member;
   options limits;
   caf::actor mesh;
-  caf::actor warden;
+  caf::actor lease_keeper;
   std::mutex mutex;
   std::map<std::string, caf::group> views;
   std::map<std::string, caf::group> groups;
@@ -109,11 +109,12 @@ caf::error node::host(const std::string& name, const std::string& tag,
   const std::lock_guard lock{parts_->mutex};
   if (!parts_->hosted.insert(hosted_entry(name, "", idle.has_value())).second)
     return make_error(errc::wrong_state, "this member hosts '" + name + "' already");
-  auto gate = spawn_gate(system(), {tag, idle, std::move(recipe.make), parts_->limits.max_entities,
-                                    parts_->limits.max_backlog});
-  caf::anon_send(parts_->warden, add_gate{gate});
-  caf::anon_send(parts_->mesh,
-                 enter_name{hosted_entry(name, tag, idle.has_value()), {gate, recipe.interface}});
+  auto instance_host =
+      spawn_instance_host(system(), {tag, idle, std::move(recipe.make), parts_->limits.max_entities,
+                                     parts_->limits.max_backlog});
+  caf::anon_send(parts_->lease_keeper, add_instance_host{instance_host});
+  caf::anon_send(parts_->mesh, enter_name{hosted_entry(name, tag, idle.has_value()),
+                                          {instance_host, recipe.interface}});
   return caf::none;
 }
 
@@ -154,7 +155,7 @@ caf::expected<node> start(const membership& member, options given) {
     caf::anon_send(made->mesh, wind_up{});
     return port.error();
   }
-  made->warden = spawn_warden(made->system, member, made->mesh, made->limits.lease);
+  made->lease_keeper = spawn_lease_keeper(made->system, member, made->mesh, made->limits.lease);
   caf::anon_send(member.actor(), add_tags{{{std::string{port_tag}, *port}}});
   return node{std::move(made)};
 }

@@ -5,7 +5,7 @@
 #include <caf/actor_system.hpp>
 #include <caf/typed_event_based_actor.hpp>
 
-#include "actors/runtime/context.hpp"
+#include "actors/io/context.hpp"
 #include "messages/actor_messages.hpp"
 #include "rapid/error.hpp"
 
@@ -33,8 +33,8 @@ protected:
   const settings& options() const noexcept { return context_->options; }
   const timing& times() const noexcept { return context_->options.times; }
   host& machine() const noexcept { return *context_->machine; }
-  switchboard& wire() const noexcept { return context_->wire; }
-  journal& log() const noexcept { return context_->log; }
+  packet_io& wire() const noexcept { return context_->wire; }
+  logger& log() const noexcept { return context_->log; }
   instant now() const { return machine().now(); }
   void count(counter which, std::uint64_t amount = 1) const { context_->count->add(which, amount); }
 

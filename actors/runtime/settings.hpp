@@ -3,11 +3,11 @@
 #include <string>
 #include <vector>
 
-#include "consensus/timing.hpp"
-#include "messages/seal.hpp"
+#include "consensus/protocol/cluster_key.hpp"
+#include "consensus/protocol/timing.hpp"
 #include "rapid/monitor.hpp"
 #include "topology/address_text.hpp"
-#include "topology/marks.hpp"
+#include "topology/cluster_rules.hpp"
 
 namespace rapid::detail {
 
@@ -19,7 +19,7 @@ struct settings {
   std::string name{};
   tag_map tags{};
   std::string cluster = "default";
-  detail::marks marks{};
+  cluster_rules rules{};
   timing times{};
   bool rejoin = true;
   std::size_t expect = 0;

@@ -5,7 +5,7 @@
 
 #include <caf/fwd.hpp>
 
-#include "consensus/timing.hpp"
+#include "consensus/protocol/timing.hpp"
 
 namespace rapid::detail {
 

@@ -24,7 +24,7 @@ member numbered_member(std::uint32_t number) {
 }
 
 configuration_ptr large_configuration() {
-  roster data{{1, 1}, epoch{1}, {1, 1}, {}, {}, {}};
+  configuration_data data{{1, 1}, epoch{1}, {1, 1}, {}, {}, {}};
   for (std::uint32_t i = 0; i < cluster_size; ++i)
     data.members.push_back(numbered_member(i));
   return configuration::restore(std::move(data));
@@ -48,18 +48,18 @@ double heap_bytes() {
 void build_rings_afresh(benchmark::State& state) {
   auto config = large_configuration();
   while (state.KeepRunning())
-    benchmark::DoNotOptimize(rings{config->members(), config->marks().k});
+    benchmark::DoNotOptimize(rings{config->members(), config->rules().k});
 }
 
 /// The memory is that of both configurations, as a member holds them during a change.
 void install_a_change_of_ten(benchmark::State& state) {
   auto before = heap_bytes();
   auto config = large_configuration();
-  auto step = five_in_five_out(*config);
-  auto next = config->apply(*step);
+  auto change = five_in_five_out(*config);
+  auto next = config->apply(*change);
   state.counters["heap_bytes"] = heap_bytes() - before;
   while (state.KeepRunning())
-    benchmark::DoNotOptimize(config->apply(*step));
+    benchmark::DoNotOptimize(config->apply(*change));
 }
 
 BENCHMARK(build_rings_afresh)->Unit(benchmark::kMicrosecond);

@@ -219,7 +219,7 @@ scenario_result run_scenario(const scenario& plan) {
   cluster.verbose = plan.verbose;
   cluster.defaults.rejoin = false; // As in the paper, whose faulty members stay out.
   auto all = hosts(0, plan.nodes);
-  cluster.defaults.marks.topology =
+  cluster.defaults.rules.topology =
       plan.zones ? detail::topology_kind::zones : detail::topology_kind::rings;
   launch(cluster, plan);
   if (kind == fault_kinds().end())

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "apps/sim/simulated_cluster.hpp"
-#include "consensus/cut_detection.hpp"
+#include "consensus/detection/cut_detection.hpp"
 
 namespace rapid::sim {
 namespace {
@@ -37,10 +37,10 @@ std::size_t first_cut_at_once(const configuration_ptr& config, const report_list
   alert_sums sums;
   std::size_t most = 0;
   for (auto report : reports) {
-    const auto& about = sums.add(report, config->marks().k);
+    const auto& about = sums.add(report, config->rules().k);
     tally.record(about);
     most = std::max<std::size_t>(most, about.reports());
-    if (most + 2 < config->marks().h) // To save time. Implicit reports hardly ever add more.
+    if (most + 2 < config->rules().h) // To save time. Implicit reports hardly ever add more.
       continue;
     auto failing = tally.assess().failing;
     if (!failing.empty() && std::ranges::all_of(failing, &detail::candidate::stable))
@@ -60,29 +60,29 @@ std::size_t first_cut_settled(const configuration_ptr& config, const report_list
   detail::cut_detection detection{config, times};
   alert_sums sums;
   for (std::size_t i = 0; i < reports.size(); ++i) {
-    detection.record(sums.add(reports[i], config->marks().k), arrivals[i]);
+    detection.record(sums.add(reports[i], config->rules().k), arrivals[i]);
     for (auto now = arrivals[i] + times.settle(0); now < arrivals[i + 1];) {
       auto found = detection.review(now);
-      if (found.standing.step)
-        return found.standing.step->removals().size();
+      if (found.standing.change)
+        return found.standing.change->removals().size();
       now = found.review_at.value_or(instant::max());
     }
   }
   return 0;
 }
 
-sensitivity_result study_row(detail::marks marks, std::size_t failures, int repetitions,
+sensitivity_result study_row(detail::cluster_rules rules, std::size_t failures, int repetitions,
                              detail::random_source& random) {
-  sensitivity_result result{marks.h, marks.l, failures};
+  sensitivity_result result{rules.h, rules.l, failures};
   const auto share = 1.0 / studied_members / repetitions;
   for (int repetition = 0; repetition < repetitions; ++repetition) {
-    detail::roster all{{1, 1}, detail::epoch{1}, {1, 1}, {}, marks, {}};
+    detail::configuration_data all{{1, 1}, detail::epoch{1}, {1, 1}, {}, rules, {}};
     for (auto host : hosts(0, studied_members))
       all.members.emplace_back(member_id{random.next(), random.next()}, address_of(host));
     auto config = detail::configuration::restore(all);
     report_list reports; // The ids are random, so the first members are as good as any.
     for (member_index subject = 0; subject < failures; ++subject)
-      for (std::size_t slot = 0; slot < marks.k; ++slot)
+      for (std::size_t slot = 0; slot < rules.k; ++slot)
         reports.emplace_back(subject, slot);
     for (member_index each = 0; each < studied_members; ++each) {
       random.shuffle(reports);

@@ -119,7 +119,7 @@ node& simulated_cluster::start_with(std::size_t host, detail::settings options, 
   latest_[host] = &run;
   run.is_server = options.is_server();
   if (disks.contains(host))
-    run.disk = std::make_shared<mortal_disk>(disks[host], run.process);
+    run.disk = std::make_shared<process_disk>(disks[host], run.process);
   std::shared_ptr<spdlog::logger> logger;
   if (verbose) {
     logger = std::make_shared<spdlog::logger>(options.self.host(),
@@ -138,7 +138,7 @@ node& simulated_cluster::start_with(std::size_t host, detail::settings options, 
 void simulated_cluster::convene(std::size_t servers) {
   constexpr std::size_t first_host = 30000;
   ensemble = hosts(first_host, first_host + servers);
-  defaults.marks.centralized = true;
+  defaults.rules.centralized = true;
   for (auto host : ensemble)
     start_server(host);
 }

@@ -3,12 +3,12 @@
 #include <deque>
 #include <optional>
 
-#include "actors/runtime/counters.hpp"
+#include "actors/platform/counters.hpp"
+#include "actors/platform/simulated/simulated_disk.hpp"
+#include "actors/platform/simulated/simulated_process.hpp"
 #include "actors/runtime/settings.hpp"
-#include "actors/simulation/simulated_disk.hpp"
-#include "actors/simulation/simulated_process.hpp"
 #include "apps/sim/checker.hpp"
-#include "apps/sim/mortal_disk.hpp"
+#include "apps/sim/process_disk.hpp"
 #include "rapid/membership.hpp"
 #include "topology/configuration_pool.hpp"
 
@@ -50,7 +50,7 @@ struct node {
   bool is_server = false;
   bool well = true;
   /// Null if its host has none.
-  std::shared_ptr<mortal_disk> disk{};
+  std::shared_ptr<process_disk> disk{};
 
   bool is_running() const { return process->is_running(); }
 };

@@ -1,8 +1,8 @@
 #include "apps/sim/soak.hpp"
 
-#include "apps/sim/key_juggler.hpp"
+#include "apps/sim/fault_injector.hpp"
+#include "apps/sim/key_faults.hpp"
 #include "apps/sim/liveness.hpp"
-#include "apps/sim/mischief.hpp"
 
 namespace rapid::sim {
 namespace {
@@ -34,18 +34,18 @@ void run(simulated_cluster& cluster, std::size_t servers) {
         {.applies = [](const auto&...) { return true; }, .delay = 100ms, .jitter = 100ms});
   }
   if (random.chance(0.1))
-    cluster.defaults.marks.topology = detail::topology_kind::zones;
+    cluster.defaults.rules.topology = detail::topology_kind::zones;
   if (random.chance(0.1))
     cluster.defaults.detector = phi_policy();
   cluster.defaults.indirect_probes = random.chance(0.1) ? 3 : 0;
   if (auto lot = random.below(10); servers > 0 || lot < 2)
     cluster.convene(servers > 0 ? servers : 3 + 2 * lot);
-  mischief trouble{cluster, size};
+  fault_injector faults{cluster, size};
   if (!cluster.converge(hosts(0, size)))
     return cluster.check.report("liveness", "the cluster did not form");
   cluster.time.run_for(random.within(3s));
-  trouble.rage(5s + random.within(size > 60 ? 20s : 40s));
-  demand_progress(cluster, trouble.can_found());
+  faults.inject(5s + random.within(size > 60 ? 20s : 40s));
+  demand_progress(cluster, faults.can_found());
 }
 
 } // namespace

@@ -1,4 +1,4 @@
-#include "apps/sim/key_juggler.hpp"
+#include "apps/sim/key_faults.hpp"
 #include "messages/stored.hpp"
 #include "tests/actors/cluster_fixture.hpp"
 

@@ -133,7 +133,7 @@ BOOST_FIXTURE_TEST_CASE(a_joiner_of_another_cluster_or_with_other_marks_stays_ou
   form(3);
   defaults.cluster = "other";
   start(3, {0});
-  defaults = {.marks = {8, 7, 2}};
+  defaults = {.rules = {8, 7, 2}};
   start(4, {0});
   time.run_for(30s);
   BOOST_TEST(converged(hosts(0, 3)));

@@ -196,9 +196,9 @@ BOOST_AUTO_TEST_CASE(a_check_that_fails_everywhere_leaves_over_half_at_once_or_b
 
 BOOST_AUTO_TEST_CASE(a_joiner_with_another_topology_or_mode_is_refused_with_both_named) {
   form(3);
-  defaults.marks.topology = detail::topology_kind::zones;
+  defaults.rules.topology = detail::topology_kind::zones;
   start(3, {0});
-  defaults.marks = {.centralized = true};
+  defaults.rules = {.centralized = true};
   start(4, {0});
   BOOST_TEST(changes_until({0, 1, 2}) == 0U);
   for (const auto* part : {"topology=rings", "topology=zones"})

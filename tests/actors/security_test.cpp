@@ -1,6 +1,6 @@
 #include <boost/test/unit_test.hpp>
 
-#include "apps/sim/key_juggler.hpp"
+#include "apps/sim/key_faults.hpp"
 #include "tests/actors/cluster_fixture.hpp"
 
 using namespace rapid;

@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 
-#include "consensus/alert_table.hpp"
-#include "consensus/cut_detection.hpp"
+#include "consensus/detection/alert_table.hpp"
+#include "consensus/detection/cut_detection.hpp"
 #include "tests/samples.hpp"
 
 using namespace rapid;
@@ -28,7 +28,7 @@ alert reported(const configuration& config, member_index subject, std::size_t co
 
 /// The rule as it is stated, counting everything afresh at each step.
 std::vector<candidate> naive_failing(const configuration& config, const reports& all) {
-  auto scaled = config.marks().scaled_to(std::min(10U, config.size() - 1));
+  auto scaled = config.rules().scaled_to(std::min(10U, config.size() - 1));
   auto from_outside = [&](member_index subject, const std::vector<member_index>& cut) {
     return std::ranges::count_if(
         all, [&](auto x) { return x.second == subject && !contains(cut, x.first); });
@@ -59,8 +59,8 @@ struct detection_fixture {
   instant start{1h};
 
   std::size_t removals_at(duration later) {
-    auto step = detection.review(start + later).standing.step;
-    return step ? step->removals().size() : 0;
+    auto change = detection.review(start + later).standing.change;
+    return change ? change->removals().size() : 0;
   }
 };
 
@@ -178,8 +178,8 @@ BOOST_FIXTURE_TEST_CASE(more_vouchers_put_off_a_cut_only_if_it_has_several_joine
     detection.record(about, start + later);
   };
   auto joins_at = [&](duration later) {
-    auto step = detection.review(start + later).standing.step;
-    return step ? step->joins().size() : 0;
+    auto change = detection.review(start + later).standing.change;
+    return change ? change->joins().size() : 0;
   };
   vouch(1000, 1, 0ms);
   vouch(1000, 10, 80ms);

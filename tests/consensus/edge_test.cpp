@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 
-#include "consensus/edge_prober.hpp"
-#include "consensus/observer_judgement.hpp"
+#include "consensus/detection/edge_prober.hpp"
+#include "consensus/detection/observer_judgement.hpp"
 #include "tests/samples.hpp"
 
 using namespace rapid;

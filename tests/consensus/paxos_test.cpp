@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "consensus/paxos_acceptor.hpp"
-#include "consensus/paxos_coordinator.hpp"
+#include "consensus/agreement/paxos_acceptor.hpp"
+#include "consensus/agreement/paxos_coordinator.hpp"
 #include "tests/samples.hpp"
 
 using namespace rapid;
@@ -22,15 +22,15 @@ struct paxos_fixture {
   }
 
   member_index size() const { return static_cast<member_index>(acceptors.size()); }
-  proposal own(const change_ptr& step) const { return {step, member_set{size()}}; }
+  proposal own(const change_ptr& change) const { return {change, member_set{size()}}; }
 
   /// Asks twice, as a coordinator that lacks a body does.
   void gather(paxos_coordinator& coordinator, const std::vector<member_index>& from,
-              std::uint64_t failures = 0) {
+              std::uint64_t failure_digest = 0) {
     for (int pass = 0; pass < 2; ++pass)
       for (auto i : from)
-        if (auto reply =
-                acceptors[i].answer(prepare{coordinator.number(), coordinator.wanted()}, failures);
+        if (auto reply = acceptors[i].answer(prepare{coordinator.number(), coordinator.wanted()},
+                                             failure_digest);
             reply.index() == 0)
           coordinator.record(std::get<promise>(reply));
   }
@@ -76,7 +76,7 @@ BOOST_AUTO_TEST_CASE(failures_need_a_quorum_that_is_outside_the_cut_and_sees_the
   close_fast_round({nullptr, nullptr, nullptr, nullptr, nullptr});
   auto cut = own(x);
   cut.absent.insert(4);
-  cut.failures = 77;
+  cut.failure_digest = 77;
   paxos_coordinator coordinator{{1, 0}, 5};
   gather(coordinator, {0, 1, 4}, 77);
   gather(coordinator, {2, 3}, 0);
@@ -95,9 +95,9 @@ BOOST_AUTO_TEST_CASE(no_interleaving_of_coordinators_chooses_two_changes) {
       vote = random.pick(std::vector<change_ptr>{x, x, x, y, nullptr});
     close_fast_round(votes);
     std::set<change_digest> chosen;
-    for (const auto& step : {x, y})
-      if (std::ranges::count(votes, step) >= fast_quorum(size()))
-        chosen.insert(step->digest());
+    for (const auto& change : {x, y})
+      if (std::ranges::count(votes, change) >= fast_quorum(size()))
+        chosen.insert(change->digest());
     std::vector<paxos_coordinator> coordinators;
     for (std::uint32_t round = 1; round <= 4; ++round)
       coordinators.emplace_back(ballot{round, 0}, size());

@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 
-#include "consensus/gossip_pace.hpp"
-#include "consensus/vote_tally.hpp"
+#include "consensus/agreement/vote_tally.hpp"
+#include "consensus/mechanisms/gossip_pace.hpp"
 #include "tests/samples.hpp"
 
 using namespace rapid;

@@ -3,7 +3,7 @@
 #include <fuzzer/FuzzedDataProvider.h>
 
 #include "apps/sim/simulated_cluster.hpp"
-#include "messages/wire.hpp"
+#include "consensus/protocol/wire.hpp"
 
 namespace rapid::test {
 
@@ -43,22 +43,23 @@ public:
                                head.at,
                                {1, number()},
                                view_.id(),
-                               some_marks(),
+                               some_rules(),
                                several(&nonsense::who),
                                number()}};
       case 7:
         return wire::evicted{id()};
       case 8:
-        return wire::join_request{"default", some_marks(), who(), input_.ConsumeBool()};
+        return wire::join_request{"default", some_rules(), who(), input_.ConsumeBool()};
       case 9:
         return wire::join_reply{id(), static_cast<wire::join_outcome>(below(12)), epoch{number()},
-                                several(&nonsense::where), some_marks()};
+                                several(&nonsense::where), some_rules()};
       case 10:
-        return prepare{some_ballot(), step()->digest()};
+        return prepare{some_ballot(), some_change()->digest()};
       case 11:
-        return promise{some_ballot(), number(), some_ballot(), step()->digest(), step(), number()};
+        return promise{some_ballot(),           number(),      some_ballot(),
+                       some_change()->digest(), some_change(), number()};
       case 12:
-        return accept{some_ballot(), step()};
+        return accept{some_ballot(), some_change()};
       case 13:
         return accepted{some_ballot(), number()};
       case 14:
@@ -81,7 +82,7 @@ private:
         return wire::seed_query{"default", number(), where(), id(), input_.ConsumeBool()};
       case 17:
         return wire::seed_answer{number(), where(), id(),
-                                 lineage_standing{{7, 7}, number(), true, some_marks()}};
+                                 wire::lineage_summary{{7, 7}, number(), true, some_rules()}};
       case 18:
         return wire::key_order{number(), number(), static_cast<wire::key_action>(below(7)), {}};
       case 19:
@@ -89,10 +90,10 @@ private:
       case 20:
         return wire::relay{static_cast<wire::relay_leg>(below(4)), id(), id(), number()};
       case 21:
-        return wire::server_query{"default", some_marks(), number(), id(),
+        return wire::server_query{"default", some_rules(), number(), id(),
                                   several(&nonsense::where)};
       case 22:
-        return wire::server_answer{number(), id(), some_marks(), number()};
+        return wire::server_answer{number(), id(), some_rules(), number()};
       default:
         return wire::key_report{number(), number(), static_cast<wire::key_problem>(below(4)), {1}};
     }
@@ -121,10 +122,12 @@ private:
 
   tag_map tags() { return input_.ConsumeBool() ? tag_map{{"k", "v"}} : tag_map{}; }
   member who() { return {id(), where(), "", tags()}; }
-  marks some_marks() { return below(4) == 3 ? marks{1, 1, 1} : cluster_.defaults.marks; }
+  cluster_rules some_rules() {
+    return below(4) == 3 ? cluster_rules{1, 1, 1} : cluster_.defaults.rules;
+  }
   ballot some_ballot() { return {number(), number()}; }
   removal gone() { return {id(), static_cast<removal_reason>(below(2))}; }
-  decision some_decision() { return {view_.id(), step()}; }
+  decision some_decision() { return {view_.id(), some_change()}; }
 
   wire::probe probe() {
     return {wire::abbreviate(id()), number(), wire::probe_purpose{below(7)}, {number(), number()}};
@@ -132,27 +135,27 @@ private:
 
   alert some_alert() {
     auto joiner = input_.ConsumeBool() ? std::optional{who()} : std::nullopt;
-    return {
-        number(),      joiner,  several(&nonsense::number), input_.ConsumeBool(), number(), tags(),
-        some_motion(), number()};
+    return {number(), joiner, several(&nonsense::number), input_.ConsumeBool(),
+            number(), tags(), some_merge_step(),          number()};
   }
 
   vote_bitmap bitmap() {
-    return {step()->digest(), number(), input_.ConsumeBytes<std::uint8_t>(below(3))};
+    return {some_change()->digest(), number(), input_.ConsumeBytes<std::uint8_t>(below(3))};
   }
 
-  change_ptr step() {
+  change_ptr some_change() {
     auto joins = several(&nonsense::who);
     auto removals = several(&nonsense::gone);
     auto updates = several(&nonsense::who);
-    auto seated = below(4) == 3 ? std::optional{seating{number(), who()}} : std::nullopt;
-    return make_change(joins, removals, updates, {some_motion(), seated, input_.ConsumeBool()});
+    auto new_server = below(4) == 3 ? std::optional{seating{number(), who()}} : std::nullopt;
+    return make_change(joins, removals, updates,
+                       {some_merge_step(), new_server, input_.ConsumeBool()});
   }
 
-  std::optional<motion> some_motion() {
+  std::optional<merge_step> some_merge_step() {
     if (below(4) < 3)
       return std::nullopt;
-    return motion{{{below(2), 0}, where()}};
+    return merge_step{{{below(2), 0}, where()}};
   }
 
   FuzzedDataProvider& input_;

@@ -1,6 +1,6 @@
 #include <boost/test/unit_test.hpp>
 
-#include "consensus/alert_table.hpp"
+#include "consensus/detection/alert_table.hpp"
 #include "messages/codec.hpp"
 #include "messages/snapshot_memo.hpp"
 #include "tests/messages/sample_packets.hpp"
@@ -73,10 +73,10 @@ BOOST_AUTO_TEST_CASE(size_estimates_are_never_too_small) {
   auto bytes_of = [](const wire::body& body) { return wire::encode(sample_header(), body).size(); };
   for (const auto& about : std::get<wire::alerts>(bodies["alerts"]).list)
     BOOST_TEST(bytes_of(wire::alerts{{about}}) - bytes_of(wire::alerts{}) <= wire_bytes(about));
-  auto step = std::get<detail::accept>(bodies["accept"]).step;
-  BOOST_TEST(bytes_of(detail::accept{{1, 0}, step})
+  auto change = std::get<detail::accept>(bodies["accept"]).change;
+  BOOST_TEST(bytes_of(detail::accept{{1, 0}, change})
                  - bytes_of(detail::accept{{1, 0}, make_change({})})
-             <= step->bytes());
+             <= change->bytes());
 }
 
 BOOST_AUTO_TEST_SUITE_END()

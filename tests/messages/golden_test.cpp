@@ -45,7 +45,7 @@ BOOST_AUTO_TEST_CASE(ids_and_rings_are_derived_as_released) {
   for (std::uint8_t i = 2; i < 14; ++i)
     joins.emplace_back(member_id{i, i}, fixed_address(i), "n", tag_map{{"k", "v"}});
   auto config = configuration::found({1, 2}, {{1, 1}, fixed_address(1)}, {})
-                    ->apply(*make_change(joins, {}, {}, {motion{}}));
+                    ->apply(*make_change(joins, {}, {}, {merge_step{}}));
   auto observers = config->observers({1, 1});
   golden("config_id", to_string(config->id()));
   golden("observers", {observers.begin(), observers.end()});
@@ -82,7 +82,7 @@ BOOST_AUTO_TEST_CASE(an_ensemble_its_zones_and_its_ledger_are_as_released) {
   auto config = configuration::convene({all.begin(), all.begin() + 3},
                                        {.topology = topology_kind::zones, .centralized = true})
                     ->apply(*make_change({all.begin() + 3, all.end()}))
-                    ->apply(*make_change({}, {{all[3].id()}}, {}, {.ailing = true}));
+                    ->apply(*make_change({}, {{all[3].id()}}, {}, {.any_sick = true}));
   auto observers = config->observers(all[4].id());
   golden("zone_observers", {observers.begin(), observers.end()});
   auto vote = make_change({all[3]});

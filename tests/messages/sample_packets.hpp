@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "messages/wire.hpp"
+#include "consensus/protocol/wire.hpp"
 
 namespace rapid::test {
 
@@ -21,17 +21,17 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
                    80};
   const member plain{{1, 2}, fixed_address(2)};
   const member rich{{3, 4}, v6, "b", {{"k", "v"}}};
-  auto step =
+  auto change =
       make_change({plain}, {{{5, 6}, removal_reason::failed}, {{7, 8}, removal_reason::left}},
-                  {rich}, {motion{{{11, 12}, v6}}});
+                  {rich}, {merge_step{{{11, 12}, v6}}});
   const wire::probe probe{11, 12, wire::probe_purpose::roll_call, {13, 14}};
   return {
       {"probe", probe},
       {"ack", wire::ack{probe, true}},
-      {"alerts",
-       wire::alerts{{{3, {}, {1, 0, 2}, true, 4, {{"k", "v"}}, motion{}}, {no_index, rich, {1}}}}},
+      {"alerts", wire::alerts{{{3, {}, {1, 0, 2}, true, 4, {{"k", "v"}}, merge_step{}},
+                               {no_index, rich, {1}}}}},
       {"votes", wire::votes{{{{9, 10}, 1024, {1, 255}}}}},
-      {"decisions", wire::decisions{{{{9, 10}, step}}}},
+      {"decisions", wire::decisions{{{{9, 10}, change}}}},
       {"fetch", wire::fetch{{1, 2}}},
       {"snapshot", wire::snapshot{{{sample_header().lineage, 2},
                                    epoch{7},
@@ -45,16 +45,17 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
       {"evicted", wire::evicted{{1, 2}}},
       {"join_request", wire::join_request{"default", {}, rich}},
       {"join_reply",
-       wire::join_reply{{1, 2}, wire::join_outcome::other_marks, epoch{6}, {v6}, {5, 4, 2}}},
+       wire::join_reply{{1, 2}, wire::join_outcome::other_rules, epoch{6}, {v6}, {5, 4, 2}}},
       {"prepare", prepare{{2, 3}, {9, 10}}},
-      {"promise", promise{{2, 3}, 4, {1, 5}, {9, 10}, step, 15}},
-      {"accept", detail::accept{{2, 3}, step}},
+      {"promise", promise{{2, 3}, 4, {1, 5}, {9, 10}, change, 15}},
+      {"accept", detail::accept{{2, 3}, change}},
       {"accepted", accepted{{2, 3}, 4}},
       {"outbid", outbid{{2, 3}}},
       {"versions", wire::versions{2, 3}},
       {"seed_query", wire::seed_query{"default", 21, v6, {1, 2}, true}},
       {"seed_answer",
-       wire::seed_answer{21, v6, {1, 2}, lineage_standing{{7, 8}, 9, true, {}}, true, true, true}},
+       wire::seed_answer{
+           21, v6, {1, 2}, wire::lineage_summary{{7, 8}, 9, true, {}}, true, true, true}},
       {"key_order", wire::key_order{22, 23, wire::key_action::use, {{1, 2, 3}}}},
       {"key_report", wire::key_report{22, 23, wire::key_problem::busy, {24, 25}}},
       {"suspects", wire::suspects{{{1, 2}}, {{3, 4}}, true}},
@@ -65,7 +66,8 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
       {"sick_alert", wire::alerts{{{.subject = 3, .sequences = {1}, .health_version = 5}}}},
       {"seating",
        wire::decisions{
-           {{{9, 10}, make_change({}, {}, {}, {.seated = seating{2, plain}, .ailing = true})}}}},
+           {{{9, 10},
+             make_change({}, {}, {}, {.new_server = seating{2, plain}, .any_sick = true})}}}},
   };
 }
 

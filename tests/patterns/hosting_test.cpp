@@ -206,7 +206,7 @@ BOOST_AUTO_TEST_CASE(under_random_faults_no_two_instances_work_at_once_and_no_re
       std::vector<std::shared_ptr<patterns_fixture::outcome>> sent;
       for (int round = 0; round < 12; ++round) {
         const auto victim = c.members[random.between(1, c.members.size() - 1)];
-        const std::vector<std::function<void()>> deeds{
+        const std::vector<std::function<void()>> faults{
             [&] { c.crash(victim), c.add_host(); },
             [&] { caf::anon_send(victim.actor(), leave{}), c.add_host(); },
             [&] { c.heal(), c.cut_off({victim}); }, [&] { c.heal(); },
@@ -214,7 +214,7 @@ BOOST_AUTO_TEST_CASE(under_random_faults_no_two_instances_work_at_once_and_no_re
               caf::anon_send(victim.actor(),
                              set_tags{{{"role", random.chance(0.5) ? "worker" : "none"}}});
             }};
-        random.pick(deeds)();
+        random.pick(faults)();
         for (auto steps = random.below(40); steps > 0; --steps) {
           sent.push_back(c.send(c.many, std::to_string(random.below(8))));
           c.advance(random.within(400ms));

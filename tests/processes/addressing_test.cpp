@@ -32,7 +32,7 @@ BOOST_FIXTURE_TEST_SUITE(addressing_test, addressing_fixture,
 
 BOOST_AUTO_TEST_CASE(ipv6_with_a_key_and_large_tags_needs_no_fragments_at_an_mtu_of_1280) {
   change_network("ip link set lo mtu 1280");
-  const firewall rules{"meta l4proto udp meta length > 1280 drop"};
+  const firewall cluster_rules{"meta l4proto udp meta length > 1280 drop"};
   auto key = scratch.write("key", rapid::generate_key());
   for (auto host : hosts(0, 12)) // The tags bring joins close to a datagram's limit, on both sides.
     agent(host, {"--bind", "[::1]:" + std::to_string(8000 + host), "--join", "[::1]:8000",
@@ -46,9 +46,9 @@ BOOST_AUTO_TEST_CASE(ipv6_with_a_key_and_large_tags_needs_no_fragments_at_an_mtu
 }
 
 BOOST_AUTO_TEST_CASE(others_dial_the_advertised_address_through_a_translation) {
-  const firewall rules{"ip daddr " + ip_of(7) + " meta l4proto { tcp, udp } dnat ip to "
-                           + address_of(1),
-                       "nat hook output"};
+  const firewall cluster_rules{"ip daddr " + ip_of(7) + " meta l4proto { tcp, udp } dnat ip to "
+                                   + address_of(1),
+                               "nat hook output"};
   form(1);
   start(1, {0}, {"--advertise", ip_of(7) + ":8000"});
   await_view({0, 1});
@@ -73,11 +73,11 @@ BOOST_AUTO_TEST_CASE(a_wildcard_advertises_the_one_private_address_and_never_gue
 
 BOOST_AUTO_TEST_CASE(a_joiner_with_one_protocol_blocked_stays_out_and_is_told_which) {
   form(2);
-  const firewall rules{"ip daddr " + ip_of(2) + " udp dport 17946 drop\nip daddr " + ip_of(3)
-                       + " tcp dport 17946 drop\n"
-                         "ip saddr "
-                       + ip_of(4) + " udp dport 17946 drop\nip saddr " + ip_of(5)
-                       + " tcp dport 17946 drop"};
+  const firewall cluster_rules{
+      "ip daddr " + ip_of(2) + " udp dport 17946 drop\nip daddr " + ip_of(3)
+      + " tcp dport 17946 drop\n"
+        "ip saddr "
+      + ip_of(4) + " udp dport 17946 drop\nip saddr " + ip_of(5) + " tcp dport 17946 drop"};
   for (auto host : hosts(2, 6))
     start(host, {0});
   for (auto host : hosts(2, 6))

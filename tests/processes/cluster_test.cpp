@@ -27,7 +27,7 @@ BOOST_AUTO_TEST_CASE(ten_of_a_hundred_cut_off_go_in_one_change,
                      *boost::unit_test::precondition(may_set_faults)) {
   form(100, {"--events", "summary"});
   auto before = view().epoch;
-  const firewall rules{split(hosts(90, 100), hosts(0, 100))};
+  const firewall cluster_rules{split(hosts(90, 100), hosts(0, 100))};
   await_view(hosts(0, 90));
   BOOST_TEST(view().epoch == before + 1);
   await([&] { return at(95).events() == std::vector<std::string>{"quorum-lost"}; });

@@ -90,7 +90,7 @@ BOOST_AUTO_TEST_CASE(no_two_instances_work_at_once_under_leaves_kills_and_partit
   at(1).kill();
   await_full_service(hosts(2, 7));
   {
-    const firewall rules{split({2, 3}, hosts(4, 7))};
+    const firewall cluster_rules{split({2, 3}, hosts(4, 7))};
     await_full_service(hosts(4, 7));
   }
   launch(7, "history_member", {}, 4);
@@ -167,7 +167,7 @@ BOOST_AUTO_TEST_CASE(a_blackhole_causes_no_failover_and_a_kill_one, *preconditio
                        : "--role=client",
             "--verbose"});
   await_more(data, "accepted", 100);
-  const firewall rules{split({0}, {2})};
+  const firewall cluster_rules{split({0}, {2})};
   await_more({5}, "committed", 12);
   await_more({2}, "accepted", 10);
   BOOST_TEST(said(all, "sequencer starts").size() == 1U);
@@ -184,7 +184,7 @@ BOOST_AUTO_TEST_CASE(with_the_all_to_all_detector_a_blackhole_causes_a_failover,
   for (auto host : hosts(0, 3))
     launch(host, "transactions", {host < 2 ? "--role=sequencer" : "--role=data", "--all-to-all"});
   await([&] { return !said({0}, "sequencer starts").empty(); });
-  const firewall rules{split({0}, {2})};
+  const firewall cluster_rules{split({0}, {2})};
   await([&] { return !said({1}, "sequencer starts").empty(); });
   BOOST_TEST(!mentions(at(0).log(), "evicted"));
 }

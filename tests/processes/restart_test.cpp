@@ -114,7 +114,7 @@ BOOST_AUTO_TEST_CASE(a_minority_waits_and_is_back_when_the_partition_heals,
                      *precondition(may_set_faults)) {
   form(5, brisk);
   {
-    const firewall rules{split({0, 1, 2}, {3, 4})};
+    const firewall cluster_rules{split({0, 1, 2}, {3, 4})};
     await_view({0, 1, 2});
     await_log(4, "reform the cluster from any one survivor");
   }
@@ -126,7 +126,7 @@ BOOST_AUTO_TEST_CASE(a_minority_reforms_by_timeout_and_merges_back, *preconditio
   form(5, {"--probe-interval", "300ms", "--reform-after", "1s"});
   auto lineage = view().lineage;
   {
-    const firewall rules{split({0, 1, 2}, {3, 4})};
+    const firewall cluster_rules{split({0, 1, 2}, {3, 4})};
     await_view({0, 1, 2});
     await_view({3, 4});
     BOOST_TEST(view(4).forked_from == lineage);

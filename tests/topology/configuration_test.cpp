@@ -54,12 +54,12 @@ BOOST_AUTO_TEST_CASE(a_change_that_would_break_the_configuration_is_not_permitte
   const auto& old = (*config)[1];
   const member successor{{9, 9}, old.address()};
   auto stranger = sample_member(5);
-  for (const auto& step : {make_change({}), make_change({old}), make_change({successor}),
-                           make_change({stranger, stranger}), make_change({}, {{stranger.id()}}),
-                           make_change({}, {{old.id()}, {old.id()}}),
-                           make_change({}, {}, {stranger}), make_change({}, {{old.id()}}, {old}),
-                           make_change({}, {}, {member{old.id(), stranger.address()}})})
-    BOOST_TEST(!config->permits(*step));
+  for (const auto& change : {make_change({}), make_change({old}), make_change({successor}),
+                             make_change({stranger, stranger}), make_change({}, {{stranger.id()}}),
+                             make_change({}, {{old.id()}, {old.id()}}),
+                             make_change({}, {}, {stranger}), make_change({}, {{old.id()}}, {old}),
+                             make_change({}, {}, {member{old.id(), stranger.address()}})})
+    BOOST_TEST(!config->permits(*change));
   BOOST_TEST(config->permits(*make_change({successor}, {{old.id()}})));
 }
 

@@ -82,10 +82,10 @@ BOOST_AUTO_TEST_CASE(observers_are_distinct_and_subjects_are_their_inverse) {
 }
 
 BOOST_AUTO_TEST_CASE(marks_scale_to_few_observers) {
-  const std::vector<marks> expected{{1, 1, 1}, {2, 2, 2}, {3, 3, 2},
-                                    {4, 4, 2}, {7, 7, 3}, {10, 9, 3}};
+  const std::vector<watermarks> expected{{1, 1, 1}, {2, 2, 2}, {3, 3, 2},
+                                         {4, 4, 2}, {7, 7, 3}, {10, 9, 3}};
   for (const auto& scaled : expected)
-    BOOST_CHECK(marks{}.scaled_to(scaled.k) == scaled);
+    BOOST_CHECK(cluster_rules{}.scaled_to(scaled.k) == scaled);
 }
 
 BOOST_AUTO_TEST_CASE(gossip_reaches_everybody_through_three_peers_each) {

@@ -12,12 +12,12 @@ namespace {
 /// An empty name stands for no tag.
 configuration_ptr zoned(const std::vector<std::string>& zones, std::uint64_t seed) {
   random_source random{seed};
-  roster data{.lineage = {1, 1},
-              .at = epoch{1},
-              .id = {1, 1},
-              .parent = {},
-              .marks = {.topology = topology_kind::zones},
-              .members = {}};
+  configuration_data data{.lineage = {1, 1},
+                          .at = epoch{1},
+                          .id = {1, 1},
+                          .parent = {},
+                          .rules = {.topology = topology_kind::zones},
+                          .members = {}};
   for (const auto& zone : zones)
     data.members.emplace_back(member_id{random.next(), random.next()},
                               address{std::array<std::uint8_t, 4>{127, 0, 0, 1},

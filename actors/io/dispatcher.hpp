@@ -1,0 +1,50 @@
+#pragma once
+
+#include "actors/io/context.hpp"
+
+namespace rapid::detail {
+
+/// Who takes which packets. Any of them may be null.
+struct routes {
+  /// Null while this process is in no cluster.
+  configuration_ptr config{};
+  receiver<inbound<wire::join_reply>, inbound<wire::probe>, inbound<wire::snapshot>,
+           inbound<wire::seed_query>>
+      joiner{};
+  receiver<inbound<wire::join_reply>, inbound<wire::versions>> founder{};
+  /// The founder of a process that is in no cluster, else its merge_detector.
+  receiver<inbound<wire::seed_query>, inbound<wire::seed_answer>> greeter{};
+  receiver<inbound<wire::server_query>, inbound<wire::server_answer>, inbound<wire::snapshot>>
+      server_joiner{};
+  receiver<inbound<wire::server_query>, inbound<wire::ack>> server_admission{};
+  receiver<inbound<wire::ack>, inbound<wire::suspects>, inbound<wire::relay>, refusal> observer{};
+  receiver<inbound<wire::relay>> probe_relay{};
+  receiver<inbound<wire::join_request>, inbound<wire::ack>> admission{};
+  receiver<inbound<wire::ack>> roll_caller{};
+  receiver<inbound<wire::probe>> watch{};
+  receiver<inbound<wire::ack>> view_confirmer{};
+  receiver<inbound<wire::alerts>, difference_seen> broadcaster{};
+  receiver<inbound<wire::votes>, difference_seen> voter{};
+  receiver<inbound<prepare>, inbound<promise>, inbound<accept>, inbound<accepted>, inbound<outbid>>
+      fallback{};
+  receiver<inbound<wire::fetch>, earlier_epoch_seen> decision_broadcaster{};
+  receiver<later_epoch_seen, inbound<wire::decisions>, inbound<wire::snapshot>,
+           inbound<wire::evicted>>
+      decision_fetcher{};
+};
+
+/// These outlive every incarnation. Both are null without a cluster key.
+struct key_routes {
+  receiver<inbound<wire::key_order>> holder;
+  receiver<inbound<wire::key_report>> rotation;
+};
+
+/// Hands each packet to the actor whose job it is. An actor that lives for one configuration gets
+/// only packets of that lineage and epoch; those that come too early wait here.
+using dispatcher = receiver<routes, arrival, refusal, wake>;
+
+dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared, key_routes keys);
+
+} // namespace rapid::detail
+
+RAPID_LOCAL_MESSAGE(routes)

@@ -1,0 +1,220 @@
+#include "actors/io/packet_io.hpp"
+
+#include <caf/send.hpp>
+
+#include "messages/codec.hpp"
+
+namespace rapid::detail {
+
+/// A packet, counted in the backlog until the last actor is done with it.
+class packet_io::queued {
+public:
+  queued(wire::packet content, std::size_t bytes, std::shared_ptr<backlog> total)
+      : packet(std::move(content)), bytes_(bytes), total_(std::move(total)) {
+    ++total_->packets;
+    total_->bytes += bytes_;
+  }
+
+  queued(const queued&) = delete;
+  queued& operator=(const queued&) = delete;
+
+  ~queued() {
+    --total_->packets;
+    total_->bytes -= bytes_;
+  }
+
+  const wire::packet packet;
+
+private:
+  std::size_t bytes_;
+  std::shared_ptr<backlog> total_;
+};
+
+packet_io::packet_io(const settings& options, std::shared_ptr<transport> network, host& machine,
+                     counters& count, logger& log)
+    : options_(options), network_(std::move(network)), machine_(machine), count_(count),
+      log_(log), nonce_prefix_{machine.random(), machine.random()}, last_pulse_(machine.now()) {}
+
+void packet_io::open(inlet dispatcher) {
+  {
+    const std::lock_guard lock{mutex_};
+    dispatcher_ = std::move(dispatcher);
+  }
+  network_->start(*this);
+}
+
+void packet_io::close() {
+  network_->close();
+  const std::lock_guard lock{mutex_};
+  dispatcher_ = nullptr;
+}
+
+packet_io::inlet packet_io::dispatcher() const {
+  const std::lock_guard lock{mutex_};
+  return dispatcher_;
+}
+
+void packet_io::use_keys(const keyring& keys) {
+  const std::lock_guard lock{mutex_};
+  sealer_ = std::make_shared<const sealer>(keys, options_.cluster);
+}
+
+std::shared_ptr<const sealer> packet_io::seal() const {
+  const std::lock_guard lock{mutex_};
+  return sealer_;
+}
+
+void packet_io::pulse() {
+  last_pulse_ = machine_.now();
+}
+
+void packet_io::present(const member_id& id, const configuration* config) {
+  const std::lock_guard lock{mutex_};
+  presence_ = {id, {}, {}};
+  if (config != nullptr)
+    presence_.head = {{}, wire::abbreviate(config->lineage()), config->at()};
+}
+
+void packet_io::present(const configuration& config, std::uint32_t wire::digests::*which,
+                        std::uint32_t digest) {
+  const std::lock_guard lock{mutex_};
+  if (presence_.head.lineage == wire::abbreviate(config.lineage())
+      && presence_.head.at == config.at())
+    presence_.state.*which = digest;
+}
+
+packet_io::presence packet_io::current() const {
+  const std::lock_guard lock{mutex_};
+  return presence_;
+}
+
+void packet_io::send(std::span<const address> to, const configuration& config,
+                     const wire::body& body) {
+  send(to, {{}, wire::abbreviate(config.lineage()), config.at()}, body);
+}
+
+void packet_io::send(std::span<const address> to, wire::header head, const wire::body& body,
+                     wire::channel via) {
+  if (to.empty())
+    return;
+  head.from = options_.self;
+  auto plain = wire::encode(head, body);
+  if (to.size() == 1 && to.front() == options_.self)
+    return accept(plain, via); // Behind NAT, a process may not be able to dial its own address.
+  auto keys = seal();
+  auto bytes = std::make_shared<const std::string>(
+      keys ? keys->seal(plain, {nonce_prefix_[0], nonce_prefix_[1], nonce_count_++})
+           : std::move(plain));
+  if (bytes->size() > wire::max_message_bytes) {
+    count_.add(counter::dropped_oversized);
+    return;
+  }
+  if (bytes->size() > wire::max_datagram_bytes)
+    via = wire::channel::stream;
+  count_.add(counter::packets_sent, to.size());
+  count_.add(counter::bytes_sent, to.size() * bytes->size());
+  for (const auto& peer : to)
+    network_->send(peer, bytes, via);
+}
+
+void packet_io::probe(const member& target, std::uint32_t nonce, wire::probe_purpose purpose,
+                      wire::channel via) {
+  auto self = current();
+  send({&target.address(), 1}, self.head,
+       wire::probe{wire::abbreviate(target.id()), nonce, purpose, self.state}, via);
+}
+
+void packet_io::resolve(const host_and_port& name, const receiver<resolution>& asker) {
+  auto deliver = [asker, text = to_string(name)](std::vector<address> found, std::string error) {
+    caf::anon_send(asker, resolution{text, std::move(found), std::move(error)});
+  };
+  if (auto literal = name.literal())
+    deliver({*literal}, {});
+  else
+    network_->resolve(name, deliver);
+}
+
+bool packet_io::answer(const wire::header& head, const wire::probe& request, wire::channel via) {
+  if (machine_.now() - last_pulse_.load() > watchdog) {
+    if (log_.may_repeat("watchdog", machine_.now()))
+      log_.error(
+          "the actors have not run for 30 s, so probes go unanswered and this member will be "
+          "evicted; look for a handler that blocks CAF's workers");
+    return false;
+  }
+  auto self = current();
+  auto reply = wire::ack{request, request.target != wire::abbreviate(self.id)};
+  auto own_lineage = head.lineage == self.head.lineage;
+  reply.echo.state = own_lineage ? self.state : wire::digests{};
+  send({&head.from, 1}, own_lineage ? self.head : wire::header{}, reply, via);
+  if (!own_lineage && reply.stranger)
+    count_.add(counter::dropped_foreign);
+  // Only a member is watched, so a joiner learns here that it is in, even if its welcome was lost.
+  if (self.head.lineage == 0 && !reply.stranger)
+    return request.purpose != wire::probe_purpose::admission;
+  return own_lineage
+         && (head.at > self.head.at
+             || (head.at == self.head.at
+                 && (request.state != self.state
+                     || request.purpose == wire::probe_purpose::alarm)));
+}
+
+void packet_io::on_packet(std::string_view bytes, wire::channel via, const address& source) {
+  count_.add(counter::packets_received);
+  count_.add(counter::bytes_received, bytes.size());
+  auto keys = seal();
+  if (!keys && !sealer::is_sealed(bytes))
+    accept(bytes, via);
+  else if (!keys)
+    turn_away(source, "it is encrypted, and this member has no key");
+  else if (auto plain = keys->open(bytes))
+    accept(*plain, via);
+  else
+    turn_away(source, sealer::is_sealed(bytes)
+                          ? "its sender probably has another key or cluster name"
+                          : "it is not encrypted, so its sender has no key");
+}
+
+void packet_io::turn_away(const address& source, const char* cause) {
+  count_.add(counter::dropped_unauthenticated);
+  if (log_.may_repeat("key", machine_.now()))
+    log_.warn("dropped a packet from " + source.host() + ": " + cause);
+}
+
+void packet_io::note_other_version(const address& peer, std::uint32_t version) {
+  count_.add(counter::dropped_other_version);
+  if (log_.may_repeat("version", machine_.now()))
+    log_.warn(to_string(peer) + " " + to_string(wire::versions{version, version}));
+  if (machine_.now() < next_version_notice_.load())
+    return;
+  next_version_notice_ = machine_.now() + std::chrono::milliseconds{10};
+  send({&peer, 1}, {}, wire::versions{});
+}
+
+void packet_io::accept(std::string_view bytes, wire::channel via) {
+  auto result = wire::decode(bytes);
+  if (const auto* failure = std::get_if<wire::decode_failure>(&result)) {
+    if (failure->error == wire::decode_error::other_version)
+      return note_other_version(failure->from, failure->version);
+    return count_.add(counter::dropped_malformed);
+  }
+  auto& packet = std::get<wire::packet>(result);
+  if (const auto* request = std::get_if<wire::probe>(&packet.body);
+      request != nullptr && !answer(packet.head, *request, via))
+    return;
+  if (backlog_->packets >= max_queued_packets
+      || backlog_->bytes + bytes.size() > max_queued_bytes) {
+    count_.add(counter::dropped_mailbox_full);
+    return;
+  }
+  auto entry = std::make_shared<const queued>(std::move(packet), bytes.size(), backlog_);
+  caf::anon_send(dispatcher(), arrival{{entry, &entry->packet}, via, bytes.size()});
+}
+
+void packet_io::on_refusal(const address& by) {
+  // Refusals take no room in the backlog, so they stop when it is full or the actors stand still.
+  if (backlog_->packets < max_queued_packets && machine_.now() - last_pulse_.load() < watchdog / 6)
+    caf::anon_send(dispatcher(), refusal{by});
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "actors/io/context.hpp"
+#include "rapid/diagnostics.hpp"
+
+namespace rapid::detail {
+
+/// Whom to ask. All are null while this process has no place in a cluster.
+struct diagnose {
+  configuration_ptr config{};
+  member_id self{};
+  receiver<list_edges> observer{};
+  receiver<list_alerts> broadcaster{};
+};
+
+/// Answers `get_diagnostics` by asking the actors that know, and remembers why members went.
+using diagnostics_collector =
+    caf::typed_actor<caf::replies_to<diagnose>::with<diagnostics>, caf::reacts_to<edge_listed>,
+                     caf::reacts_to<alerts_listed>, caf::reacts_to<wake>>;
+
+diagnostics_collector spawn_diagnostics_collector(caf::actor_system& system,
+                                                  const context_ptr& shared);
+
+} // namespace rapid::detail
+
+RAPID_LOCAL_MESSAGE(diagnose)

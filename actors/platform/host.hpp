@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+
+#include <caf/fwd.hpp>
+
+#include "consensus/protocol/timing.hpp"
+
+namespace rapid::detail {
+
+/// Where a member gets time and chance from. The simulator gives each member its own, so that one
+/// can pause or drift while the others run on.
+class host {
+public:
+  virtual ~host() = default;
+
+  /// Monotonic: the wall clock is never read.
+  virtual instant now() const = 0;
+
+  virtual void schedule(instant when, caf::strong_actor_ptr to, caf::message what) = 0;
+
+  /// 64 bits that are good enough for ids.
+  virtual std::uint64_t random() = 0;
+
+  /// Runs the application's code where it cannot hold up the actors. Returns false if it never
+  /// will.
+  virtual bool run_aside(std::function<void()> work) = 0;
+
+  /// After this, nothing more is run aside.
+  virtual void end_work_aside() {}
+
+  template <class Id>
+  Id random_id() {
+    auto high = random();
+    return Id{high == 0 ? 1 : high, random()};
+  }
+};
+
+} // namespace rapid::detail

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "actors/platform/simulated/timeline.hpp"
+#include "actors/platform/transport.hpp"
+
+namespace rapid::detail {
+
+class simulated_process;
+
+/// What goes wrong on some links, in the direction from `from` to `to`.
+struct link_fault {
+  std::function<bool(const address& from, const address& to)> applies;
+  double loss = 0;
+  double duplication = 0;
+  duration delay{};
+  /// A further delay of up to this, which reorders.
+  duration jitter{};
+  /// A firewall answers as a closed port would.
+  bool refuse = false;
+  /// If set, the other channel is not affected.
+  std::optional<wire::channel> only{};
+};
+
+/// Carries the bytes of simulated processes, over links of 1 Gbit/s with whatever faults are set.
+class simulated_network {
+public:
+  using fault_id = std::uint64_t;
+
+  /// Sees each packet as it is sent, and returns whether to let it pass.
+  using tap = std::function<bool(const address& from, const address& to, const std::string& bytes)>;
+
+  static constexpr std::chrono::microseconds latency{200};
+
+  explicit simulated_network(timeline& time) : time_(time) {}
+
+  fault_id add(link_fault fault);
+  void remove(fault_id id) { faults_.erase(id); }
+  void heal() { faults_.clear(); }
+  void set_tap(tap watcher) { tap_ = std::move(watcher); }
+
+  /// Sets the records of a DNS name. With none, a lookup fails.
+  void set_records(const std::string& name, std::vector<address> records);
+  std::vector<address> records(const host_and_port& name) const;
+
+  /// An address with no process refuses packets, as a host with a closed port does.
+  void attach(const address& where, std::shared_ptr<simulated_process> process);
+  void detach(const address& where, const simulated_process* process);
+
+  /// `wait` is the time until the last byte has left the sender.
+  void carry(const address& from, const address& to, const payload& bytes, wire::channel via,
+             duration wait = {});
+
+  /// A hash of the time, the ends and the content of every packet so far.
+  std::uint64_t trace_hash() const noexcept { return trace_hash_; }
+
+private:
+  struct path {
+    double passes = 1;
+    double duplication = 0;
+    duration delay{};
+    bool refused = false;
+  };
+
+  path path_of(const address& from, const address& to, wire::channel via);
+  void carry_datagram(const address& from, const address& to, const payload& bytes, duration wait);
+  void carry_stream(const address& from, const address& to, const payload& bytes, duration wait,
+                    int attempt);
+  void arrive(const address& from, const address& to, const payload& bytes, wire::channel via);
+  void refuse(const address& from, const address& to);
+
+  timeline& time_;
+  std::map<address, std::shared_ptr<simulated_process>> processes_;
+  std::map<fault_id, link_fault> faults_;
+  std::map<std::string, std::vector<address>> records_;
+  fault_id next_fault_ = 0;
+  tap tap_;
+  std::uint64_t trace_hash_ = 0;
+};
+
+} // namespace rapid::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "consensus/protocol/wire.hpp"
+#include "topology/address_text.hpp"
+
+namespace rapid::detail {
+
+using payload = std::shared_ptr<const std::string>;
+
+/// Moves bytes between members, with no promise that they arrive. Any thread may call it, and no
+/// call but `close` blocks.
+class transport {
+public:
+  /// Called on the transport's own thread.
+  class listener {
+  public:
+    virtual ~listener() = default;
+    /// `source` is only good for a log.
+    virtual void on_packet(std::string_view bytes, wire::channel via, const address& source) = 0;
+    virtual void on_refusal(const address& by) = 0;
+  };
+
+  /// Gets all of a name's addresses, or none and the reason.
+  using resolve_handler = std::function<void(std::vector<address>, std::string)>;
+
+  virtual ~transport() = default;
+
+  /// `to` must live until `close` returns.
+  virtual void start(listener& to) = 0;
+
+  /// @pre a datagram has at most `wire::max_datagram_bytes`
+  virtual void send(const address& to, const payload& bytes, wire::channel via) = 0;
+
+  /// Looks a name up afresh. Calls for a name that is still being looked up share that answer,
+  /// and beyond a few their handlers are dropped.
+  virtual void resolve(const host_and_port& name, resolve_handler handler) = 0;
+
+  /// Gives up the address. Afterwards nothing is called, and nothing is sent.
+  virtual void close() = 0;
+};
+
+} // namespace rapid::detail

@@ -1,0 +1,141 @@
+// Which faults a seed mixes, and whom they may touch. The faults themselves are in
+// fault_injector.cpp.
+#include "apps/sim/fault_injector.hpp"
+#include "apps/sim/key_faults.hpp"
+#include "apps/sim/liveness.hpp"
+
+#include <algorithm>
+
+namespace rapid::sim {
+
+using namespace std::chrono_literals;
+
+void fault_injector::inject(duration span) {
+  auto size = next_host_;
+  auto lot = random_.below(12);
+  if (!cluster_.defaults.keys.empty() && random_.chance(0.3))
+    rotate_keys_at_random(cluster_, span);
+  else if (lot == 0 && size >= 7 && size <= 11)
+    fault_overlapping_sides(span);
+  else if (lot < 4 && size >= 3)
+    fault_a_minority(span);
+  else if (lot == 11)
+    fault_a_founding(span);
+  else if (lot >= 8 && size >= 2 && size < 12)
+    fault_consensus(span);
+  else
+    fault_anybody(span);
+  cluster_.note("the faults stop");
+  if (auto running = cluster_.running(); !running.empty() && running.back() == all_.size()) {
+    if (cluster_[running.back()].views > 0)
+      cluster_.check.report("validity", "a stranger has a view");
+    cluster_.crash({running.back()});
+  }
+  cluster_.network.heal();
+  servers_.end();
+  packet_faults_.stop();
+  for (auto host : cluster_.running()) {
+    cluster_[host].process->slow_down({});
+    cluster_[host].process->resume();
+    cluster_.set_health(host, true);
+  }
+}
+
+void fault_injector::fault_a_minority(duration span) {
+  contained_ = true;
+  victims_ = some_of(cluster_.running(), (next_host_ - 1) / 2);
+  cluster_.note("faults may touch", victims_);
+  servers_.begin(true);
+  cluster_.protect(without(cluster_.running(), victims_));
+  repeat({&fault_injector::crash, &fault_injector::restart, &fault_injector::pause,
+          &fault_injector::slow_down, &fault_injector::isolate, &fault_injector::lose_packets,
+          &fault_injector::garble_links, &fault_injector::refuse_ports, &fault_injector::blackhole,
+          &fault_injector::join, &fault_injector::leave, &fault_injector::change_tags,
+          &fault_injector::block_channel, &fault_injector::suspend_all,
+          &fault_injector::start_stranger, &fault_injector::change_health},
+         span, 3s);
+}
+
+/// A few lose their links to a few more, and both still reach a quorum, so each side accuses the
+/// other. At this size everybody observes everybody, and the fewer must be the ones to go.
+void fault_injector::fault_overlapping_sides(duration span) {
+  auto order = cluster_.running();
+  random_.shuffle(order);
+  auto few = (std::ssize(order) - 3) / 2;
+  victims_ = {order.begin(), order.begin() + few};
+  cluster_.note("cut some links of", victims_);
+  cluster_.protect(without(order, victims_));
+  cluster_.split(victims_, {order.begin() + few, order.begin() + 2 * few + 1});
+  auto is_out = [&, id = cluster_[victims_.front()].status.id] {
+    return cluster_[order.back()].view.find(id) == nullptr;
+  };
+  // Indirect probes bridge these links, and then nobody need go.
+  if (cluster_.defaults.indirect_probes == 0
+      && !cluster_.time.run_until(is_out,
+                                  liveness_intervals * cluster_.defaults.times.probe_interval))
+    cluster_.check.report("liveness", "the members with the most reports were not removed");
+  cluster_.time.run_for(span);
+}
+
+void fault_injector::fault_anybody(duration span) {
+  servers_.begin(false);
+  victims_ = all_;
+  repeat({&fault_injector::crash, &fault_injector::restart, &fault_injector::pause,
+          &fault_injector::slow_down, &fault_injector::isolate, &fault_injector::lose_packets,
+          &fault_injector::garble_links, &fault_injector::refuse_ports, &fault_injector::blackhole,
+          &fault_injector::split, &fault_injector::join, &fault_injector::leave,
+          &fault_injector::change_tags, &fault_injector::fault_packets, &fault_injector::reform,
+          &fault_injector::spoil_disk, &fault_injector::block_channel, &fault_injector::suspend_all,
+          &fault_injector::change_health},
+         span, 3s);
+}
+
+/// Everything stops, and starts again from one list of seeds.
+void fault_injector::fault_a_founding(duration span) {
+  victims_ = all_;
+  founders_ = std::min<std::size_t>(next_host_, random_.between(1, 5));
+  by_name_ = random_.chance(0.5);
+  cluster_.note(by_name_ ? "restart all, to found by name with" : "restart all, to found with",
+                hosts(0, founders_));
+  cluster_.crash(cluster_.running());
+  servers_.begin(false);
+  for (auto host : hosts(0, next_host_))
+    cluster_.time.after(random_.within(span / 2), [this, host] {
+      if (!cluster_[host].is_running())
+        start(host);
+    });
+  repeat({&fault_injector::restart, &fault_injector::pause, &fault_injector::slow_down,
+          &fault_injector::isolate, &fault_injector::lose_packets, &fault_injector::garble_links,
+          &fault_injector::split, &fault_injector::spoil_disk},
+         span, 2s);
+}
+
+/// Many changes, proposed differently, among members whose probes get through.
+void fault_injector::fault_consensus(duration span) {
+  victims_ = all_;
+  cluster_.note("faults aim at consensus");
+  servers_.begin(false);
+  // With one source of changes, many members propose the same, each a little behind it.
+  auto source = random_.chance(0.4) ? std::optional{random_.below(next_host_)} : std::nullopt;
+  for (auto end = cluster_.time.now() + span; cluster_.time.now() < end;) {
+    if (random_.chance(0.3))
+      source ? packet_faults_.stage_a_race() : fault_packets();
+    if (source)
+      cluster_.set_tags(*source, {{"k", std::to_string(random_.below(1000))}});
+    else
+      change_tags();
+    cluster_.time.run_for(random_.within(source ? 1500ms : 600ms));
+  }
+}
+
+void fault_injector::repeat(std::vector<fault> faults, duration span, duration mean_gap) {
+  random_.shuffle(faults);
+  faults.resize(random_.between(1, faults.size()));
+  auto gap = 200ms + random_.within(2 * mean_gap);
+  for (auto end = cluster_.time.now() + span; cluster_.time.now() < end;) {
+    (this->*random_.pick(faults))();
+    cluster_.time.run_for(random_.within(random_.chance(0.3) ? 200ms : 2 * gap));
+  }
+}
+
+} // namespace rapid::sim

@@ -1,0 +1,81 @@
+#include "consensus/agreement/paxos_coordinator.hpp"
+
+namespace rapid::detail {
+
+void paxos_coordinator::record(const promise& answer) {
+  if (value_ || answer.number != number_ || answer.acceptor >= promised_.universe())
+    return;
+  if (answer.body && answer.body->digest() == wanted())
+    bodies_.emplace(answer.body->digest(), answer.body);
+  // A repeated promise has the same vote, but may bring a newer cut.
+  auto [known, first] = promises_.insert_or_assign(answer.acceptor, answer);
+  known->second.body = nullptr;
+  if (!first)
+    return;
+  promised_.insert(answer.acceptor);
+  if (answer.voted_in != ballot{})
+    highest_classic_ = std::max(highest_classic_, {answer.voted_in, answer.voted_for});
+  else if (answer.voted_for)
+    ++fast_votes_[answer.voted_for];
+}
+
+void paxos_coordinator::record(const accepted& answer) {
+  if (value_ && answer.number == number_)
+    accepted_.insert(answer.acceptor);
+}
+
+std::optional<std::pair<ballot, change_digest>> paxos_coordinator::binding_vote() const {
+  if (highest_classic_.first != ballot{})
+    return highest_classic_;
+  // A change may have won the fast round if it would have with the votes of all who are silent.
+  // Half or more have promised, so that is true of one change at most.
+  auto members = promised_.universe();
+  for (const auto& [digest, votes] : fast_votes_)
+    if (votes + (members - promised_.size()) >= fast_quorum(members))
+      return std::pair{ballot{}, digest};
+  return std::nullopt;
+}
+
+bool paxos_coordinator::endorses(const promise& answer, const proposal& own) const {
+  return own.failure_digest == 0 || answer.failure_digest == own.failure_digest;
+}
+
+bool paxos_coordinator::choose(const proposal& own, bool patient) {
+  if (value_ || !is_classic_quorum(promised_))
+    return false;
+  if (own.change)
+    bodies_.emplace(own.change->digest(), own.change);
+  if (auto bound = binding_vote()) {
+    auto is_own = own.change && own.change->digest() == bound->second;
+    auto may_lapse = bound->first == ballot{} && promised_.size() < promised_.universe();
+    auto body = bodies_.find(bound->second);
+    if (body != bodies_.end() && (is_own || !may_lapse || !patient))
+      value_ = body->second;
+  } else if (own.change) {
+    member_set backers{promised_.universe()};
+    for (const auto& [acceptor, answer] : promises_)
+      if (!own.absent.contains(acceptor) && endorses(answer, own))
+        backers.insert(acceptor);
+    if (is_classic_quorum(backers))
+      value_ = own.change;
+  }
+  return value_ != nullptr;
+}
+
+change_digest paxos_coordinator::wanted() const {
+  auto bound = is_classic_quorum(promised_) ? binding_vote() : std::nullopt;
+  return bound && !bodies_.contains(bound->second) ? bound->second : change_digest{};
+}
+
+bool paxos_coordinator::awaits(member_index acceptor, const proposal& own) const {
+  if (value_)
+    return !accepted_.contains(acceptor);
+  auto known = promises_.find(acceptor);
+  if (known == promises_.end())
+    return true;
+  if (auto missing = wanted())
+    return known->second.voted_for == missing;
+  return !endorses(known->second, own);
+}
+
+} // namespace rapid::detail

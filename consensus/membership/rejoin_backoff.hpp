@@ -1,0 +1,33 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "consensus/protocol/timing.hpp"
+
+namespace rapid::detail {
+
+/// How long an evicted member stays out: 1, 15, 75, 375 and then 600 probe intervals. Each 600
+/// intervals as a member take it one step back.
+class rejoin_backoff {
+public:
+  explicit rejoin_backoff(timing times) : times_(times) {}
+
+  duration after_eviction(duration as_member) {
+    constexpr std::array<int, 5> intervals{1, 15, 75, 375, 600};
+    auto forgiven =
+        static_cast<std::size_t>(as_member / (intervals.back() * times_.probe_interval));
+    evictions_ -= std::min(evictions_, forgiven);
+    auto wait = intervals[evictions_] * times_.probe_interval;
+    evictions_ = std::min(evictions_ + 1, intervals.size() - 1);
+    return wait;
+  }
+
+  bool has_evictions() const noexcept { return evictions_ > 0; }
+
+private:
+  timing times_;
+  std::size_t evictions_ = 0;
+};
+
+} // namespace rapid::detail

@@ -1,0 +1,98 @@
+#include "consensus/membership/seed_census.hpp"
+
+#include <algorithm>
+#include <set>
+
+namespace rapid::detail {
+
+seed_census::seed_census(member_id self, const std::vector<host_and_port>& seeds,
+                         std::size_t expect, timing times)
+    : self_(self), expect_(expect), times_(times) {
+  for (const auto& name : seeds)
+    seeds_[to_string(name)].is_literal = name.literal().has_value();
+}
+
+std::vector<address> seed_census::set_records(const std::string& name,
+                                              std::vector<address> records) {
+  std::erase_if(records, [](const address& where) { return !is_dialable(where); });
+  std::sort(records.begin(), records.end());
+  auto& known = seeds_.at(name).records;
+  std::vector<address> fresh;
+  std::set_difference(records.begin(), records.end(), known.begin(), known.end(),
+                      std::back_inserter(fresh));
+  known = std::move(records);
+  return fresh;
+}
+
+std::vector<address> seed_census::addresses() const {
+  std::set<address> all;
+  for (const auto& [name, each] : seeds_)
+    all.insert(each.records.begin(), each.records.end());
+  return {all.begin(), all.end()};
+}
+
+void seed_census::record(const address& dialed, voice said, instant now) {
+  auto listed = [&](const auto& x) { return std::ranges::binary_search(x.second.records, dialed); };
+  if (std::ranges::any_of(seeds_, listed))
+    voices_[dialed] = {said, now};
+}
+
+void seed_census::begin_round(instant now) {
+  std::erase_if(voices_,
+                [&](const auto& x) { return now - x.second.second > times_.seed_patience(); });
+  for (auto& [where, heard] : voices_)
+    heard.first.backs = false;
+  able_since_ = is_able() ? std::optional{able_since_.value_or(now)} : std::nullopt;
+}
+
+/// Distinct processes, and without `expect` at most one for each entry of the list. No process
+/// counts twice: several names may all return only the asker, or a query may have been turned
+/// aside.
+std::size_t seed_census::count(const selection& wanted) const {
+  std::set<member_id> ids;
+  std::size_t entries = 0;
+  for (const auto& [name, each] : seeds_) {
+    auto counts = false;
+    for (const auto& where : each.records) {
+      if (auto heard = voices_.find(where); heard != voices_.end() && wanted(heard->second.first)) {
+        ids.insert(heard->second.first.id);
+        counts = true;
+      }
+    }
+    entries += counts ? 1 : 0;
+  }
+  return expect_ > 0 ? ids.size() : std::min(entries, ids.size());
+}
+
+bool seed_census::is_majority(const selection& wanted) const {
+  return count(wanted) >= majority() && !is_lone_name();
+}
+
+std::size_t seed_census::answering() const {
+  return count([](const voice&) { return true; });
+}
+
+bool seed_census::lists_self() const {
+  return count([this](const voice& x) { return x.id == self_; }) > 0;
+}
+
+bool seed_census::is_lone_name() const {
+  return expect_ == 0 && seeds_.size() == 1 && !seeds_.begin()->second.is_literal;
+}
+
+bool seed_census::is_able() const {
+  return lists_self() && is_majority([](const voice&) { return true; });
+}
+
+bool seed_census::should_lead(instant now) const {
+  auto all_answer = answering() >= size() && voices_.size() >= addresses().size();
+  return able_since_ && (all_answer || now - *able_since_ >= times_.seed_patience())
+         && count([this](const voice& x) { return x.able && x.id < self_; }) == 0;
+}
+
+bool seed_census::is_backed() const {
+  return count([this](const voice& x) { return x.backs && x.id == self_; }) > 0
+         && is_majority([](const voice& x) { return x.backs; });
+}
+
+} // namespace rapid::detail

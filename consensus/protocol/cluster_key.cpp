@@ -1,0 +1,36 @@
+#include "consensus/protocol/cluster_key.hpp"
+
+#include <sodium.h>
+
+#include "topology/change.hpp"
+#include "topology/hasher.hpp"
+
+namespace rapid::detail {
+
+constexpr int base64 = sodium_base64_VARIANT_ORIGINAL;
+
+std::uint64_t cluster_key::fingerprint() const {
+  return hasher{"rapid key"}
+      .add(std::string{bytes.begin(), bytes.end()})
+      .finish<change_digest>()
+      .high;
+}
+
+std::optional<cluster_key> parse_key(std::string_view text) {
+  cluster_key key;
+  std::size_t length = 0;
+  auto status = sodium_base642bin(key.bytes.data(), key.bytes.size(), text.data(), text.size(),
+                                  " \t\r\n", &length, nullptr, base64);
+  return status == 0 && length == key.bytes.size() ? std::optional{key} : std::nullopt;
+}
+
+std::string to_base64(const cluster_key& key) {
+  std::array<char, 64> text{};
+  return sodium_bin2base64(text.data(), text.size(), key.bytes.data(), key.bytes.size(), base64);
+}
+
+std::string fingerprint_text(std::uint64_t fingerprint) {
+  return to_string(change_digest{fingerprint, 0}).substr(0, 16);
+}
+
+} // namespace rapid::detail

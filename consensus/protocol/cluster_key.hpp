@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rapid::detail {
+
+inline constexpr std::size_t max_keys = 8;
+
+struct cluster_key {
+  std::array<std::uint8_t, 32> bytes{};
+
+  /// Names the key without giving it away.
+  std::uint64_t fingerprint() const;
+
+  bool operator==(const cluster_key&) const = default;
+};
+
+/// The first key seals, and any opens.
+using keyring = std::vector<cluster_key>;
+
+/// Null unless `text` is 32 bytes in base64.
+std::optional<cluster_key> parse_key(std::string_view text);
+std::string to_base64(const cluster_key& key);
+std::string fingerprint_text(std::uint64_t fingerprint);
+
+} // namespace rapid::detail

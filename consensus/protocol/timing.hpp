@@ -1,0 +1,115 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+
+namespace rapid::detail {
+
+using duration = std::chrono::nanoseconds;
+using instant = std::chrono::time_point<std::chrono::steady_clock, duration>;
+
+/// Before all that can have happened, and still safe to subtract.
+inline constexpr instant long_ago{duration::min() / 2};
+
+/// Every wait in the protocol, as a multiple of the probe interval. Agreement rests on none of
+/// them.
+struct timing {
+  duration probe_interval = std::chrono::seconds{1};
+
+  /// Between the three tries of a probe. An answer within it is a first-try answer.
+  duration try_gap() const { return probe_interval / 5; }
+  /// After which a probe has failed.
+  duration probe_timeout() const { return probe_interval * 7 / 10; }
+  /// For a valid answer after the second refusal, and between the probes of a recovering edge.
+  duration crash_wait() const { return probe_interval / 20; }
+  /// A timer that is this late shows that we were paused, not that others are slow.
+  duration pause_threshold() const { return probe_interval / 4; }
+  /// For which an observer goes on doubting itself after its edges recover.
+  duration doubt_linger() const { return 2 * probe_interval; }
+
+  /// Between two rounds of gossip.
+  duration gossip_round() const { return probe_interval / 50; }
+  /// Between the first two repairs sent by one member. Further ones come ever more slowly.
+  duration repair_gap() const { return probe_interval / 4; }
+
+  /// Without a new alert, before a cut is proposed. A crowd of joiners suggests that more follow.
+  duration settle(std::size_t joiners) const {
+    return probe_interval * static_cast<int>(10 + std::min<std::size_t>(joiners, 20)) / 100;
+  }
+  /// After a withdrawal, before failures are proposed: the other observers may be about to follow.
+  duration withdrawal_hold() const { return probe_interval * 3 / 2; }
+  /// For which a subject is unstable before its observers reinforce.
+  duration reinforce_after() const { return probe_interval; }
+  /// For which a subject is unstable before it counts as stable.
+  duration deadline() const {
+    return std::min<duration>(8 * probe_interval, std::chrono::seconds{10});
+  }
+  /// For which a stable subject waits for a quiet moment before it is proposed regardless.
+  duration longest_wait() const { return deadline() + 2 * probe_interval; }
+
+  /// For which joins, leaves and tags are let into one batch, and then held back.
+  duration batch_window() const { return probe_interval * 3 / 4; }
+  duration batch_hold() const { return probe_interval * 3 / 2; }
+
+  /// For the fast round, before the fallback starts.
+  duration fast_round() const { return probe_interval; }
+  /// Between one wave of coordinators and the next, which is twice as large.
+  duration coordinator_stagger() const { return probe_interval / 2; }
+  /// For which a coordinator tries one ballot. It grows, since slow members may be why the earlier
+  /// rounds failed.
+  duration ballot_timeout(std::uint32_t round = 1) const {
+    return static_cast<int>(std::min(round + 1, 8U)) * probe_interval;
+  }
+  /// Before a request that got no answer is sent again.
+  duration resend() const { return probe_interval / 4; }
+
+  /// Between the renewals of a report while a change is due, and after which it lapses without.
+  duration renewal() const { return 10 * probe_interval; }
+  duration report_life() const { return 25 * probe_interval; }
+
+  /// For which a roll call waits for answers, and rests after it got them.
+  duration roll_call() const { return 3 * probe_interval; }
+
+  /// Between two polls of the ensemble by one of so many members. No server gets over 256 a second.
+  duration poll_gap(std::size_t members) const {
+    return probe_interval * static_cast<int>(members) / 256;
+  }
+
+  /// For which a server watches one sample of the members.
+  duration sample_time() const { return 5 * probe_interval; }
+
+  /// For which a server must be silent before one at another address may take its seat.
+  duration seat_patience() const { return 5 * probe_interval; }
+
+  /// Between a joiner's requests, and without one before its observers give it up.
+  duration join_retry() const { return probe_interval / 2; }
+  duration joiner_expiry() const { return 3 * probe_interval; }
+
+  /// For which a seed's answer counts, and a silent seed is waited for before a founding.
+  duration seed_patience() const { return 2 * probe_interval; }
+
+  /// For which a process backs one founding, or knows of a cluster, after the last word of it.
+  duration backing_lease() const { return 3 * probe_interval; }
+
+  /// Between a member's questions to seeds that are not in its view.
+  duration merge_poll_gap() const { return 5 * probe_interval; }
+
+  /// After a reform or a merge, for which members seek the rest of their former view eagerly.
+  duration regrouping() const { return 60 * probe_interval; }
+
+  /// Between one wave of members that reform by timeout and the next.
+  duration reform_stagger() const { return 3 * probe_interval; }
+
+  /// For which one step of a key rotation keeps others out, unless it ends sooner.
+  duration key_claim() const { return 20 * probe_interval; }
+
+  /// For which a leaver waits for its removal, and then for the others to learn of it. The first is
+  /// long, since leavers who give up may take the quorum with them. With no quorum, it ends sooner.
+  duration leave_deadline() const { return 25 * probe_interval; }
+  duration handover_deadline() const { return 3 * probe_interval; }
+};
+
+/// A first try may take 600 ms.
+inline constexpr timing wan_timing{std::chrono::seconds{3}};
+
+} // namespace rapid::detail

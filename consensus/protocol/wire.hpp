@@ -1,0 +1,214 @@
+#pragma once
+
+#include <variant>
+
+#include "consensus/protocol/alert.hpp"
+#include "consensus/protocol/cluster_key.hpp"
+#include "consensus/protocol/paxos_messages.hpp"
+#include "topology/history.hpp"
+
+/// What members send each other, as plain values. `wire.proto` documents the fields.
+namespace rapid::detail::wire {
+
+inline constexpr std::uint32_t protocol_version = 1;
+
+/// With the IPv6 and UDP headers, this fits the smallest MTU of 1,280.
+inline constexpr std::size_t max_datagram_bytes = 1200;
+
+/// What a body may take of a datagram, beside the header and the seal.
+inline constexpr std::size_t max_datagram_body_bytes = 1090;
+
+inline constexpr std::size_t max_message_bytes = std::size_t{32} << 20U;
+
+enum class channel { datagram, stream };
+
+struct header {
+  address from;
+  std::uint64_t lineage = 0;
+  epoch at{};
+};
+
+inline std::uint64_t abbreviate(const lineage_id& id) {
+  return id.high;
+}
+
+inline std::uint32_t abbreviate(const member_id& id) {
+  return static_cast<std::uint32_t>(id.low);
+}
+
+/// `alarm` is a roll call by a member that has lost its quorum. Whoever hears it calls the roll
+/// too.
+enum class probe_purpose : std::uint32_t {
+  edge,
+  admission,
+  roll_call,
+  alarm,
+  confirmation,
+  seating
+};
+
+struct digests {
+  std::uint32_t alerts = 0;
+  std::uint32_t votes = 0;
+  bool operator==(const digests&) const = default;
+};
+
+struct probe {
+  std::uint32_t target = 0;
+  std::uint32_t nonce = 0;
+  probe_purpose purpose = probe_purpose::edge;
+  digests state{};
+};
+
+struct ack {
+  probe echo;
+  bool stranger = false;
+};
+
+struct alerts {
+  std::vector<alert> list;
+};
+
+struct votes {
+  std::vector<vote_bitmap> list;
+};
+
+struct decisions {
+  std::vector<decision> list;
+};
+
+struct fetch {
+  member_id asker;
+};
+
+struct snapshot {
+  configuration_data data;
+};
+
+struct evicted {
+  member_id id;
+};
+
+struct join_request {
+  std::string cluster;
+  cluster_rules rules;
+  member joiner;
+  bool returning = false;
+};
+
+enum class join_outcome {
+  observers = 1,
+  pending,
+  admitted,
+  take_new_id,
+  udp_blocked,
+  tcp_blocked,
+  other_cluster,
+  other_rules,
+};
+
+struct join_reply {
+  member_id joiner;
+  join_outcome outcome = join_outcome::pending;
+  epoch checked_since{};
+  std::vector<address> observers{};
+  cluster_rules rules{};
+};
+
+struct versions {
+  std::uint32_t oldest = protocol_version;
+  std::uint32_t newest = protocol_version;
+};
+
+/// For a log, after the name of the peer.
+inline std::string to_string(const versions& theirs) {
+  return "speaks protocol version " + std::to_string(theirs.oldest)
+         + (theirs.newest == theirs.oldest ? "" : " to " + std::to_string(theirs.newest))
+         + ", and this release speaks " + std::to_string(protocol_version)
+         + "; upgrade one release at a time";
+}
+
+/// What a member tells a member of another lineage about its own.
+struct lineage_summary {
+  lineage_id lineage;
+  std::uint32_t weight = 0;
+  bool has_quorum = false;
+  cluster_rules rules{};
+};
+
+struct seed_query {
+  std::string cluster;
+  std::uint64_t nonce = 0;
+  address dialed;
+  member_id asker;
+  bool wants_backing = false;
+};
+
+struct seed_answer {
+  std::uint64_t nonce = 0;
+  address dialed;
+  member_id id;
+  std::optional<lineage_summary> cluster;
+  bool reaches_cluster = false;
+  bool able = false;
+  bool backs = false;
+};
+
+enum class key_action { list, claim, release, install, use, remove };
+enum class key_problem { none, busy, cannot_save };
+
+struct key_order {
+  std::uint64_t rotation = 0;
+  std::uint64_t challenge = 0;
+  key_action action = key_action::list;
+  cluster_key key;
+};
+
+struct key_report {
+  std::uint64_t rotation = 0;
+  std::uint64_t challenge = 0;
+  key_problem problem = key_problem::none;
+  std::vector<std::uint64_t> fingerprints;
+};
+
+struct suspects {
+  std::vector<member_id> probe{};
+  std::vector<member_id> reinforce{};
+  bool sweep = false;
+};
+
+enum class relay_leg { to_helper, to_subject, from_subject, from_helper };
+
+struct relay {
+  relay_leg leg = relay_leg::to_helper;
+  member_id observer;
+  member_id subject;
+  std::uint32_t nonce = 0;
+};
+
+struct server_query {
+  std::string cluster;
+  cluster_rules rules;
+  std::uint64_t nonce = 0;
+  member_id asker;
+  std::vector<address> peers;
+};
+
+struct server_answer {
+  std::uint64_t nonce = 0;
+  member_id id;
+  cluster_rules rules;
+  std::uint64_t list_digest = 0;
+};
+
+using body =
+    std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted, join_request,
+                 join_reply, prepare, promise, accept, accepted, outbid, versions, seed_query,
+                 seed_answer, key_order, key_report, suspects, relay, server_query, server_answer>;
+
+struct packet {
+  header head;
+  wire::body body;
+};
+
+} // namespace rapid::detail::wire
