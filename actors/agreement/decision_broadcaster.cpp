@@ -1,6 +1,6 @@
 #include "actors/agreement/decision_broadcaster.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "topology/overlay.hpp"
 
 namespace rapid::detail {
@@ -10,8 +10,8 @@ class decision_broadcaster_state : public actor_state<decision_broadcaster> {
 public:
   static constexpr const char* name = "rapid.decision_broadcaster";
 
-  decision_broadcaster_state(birth start, member_id self)
-      : actor_state(std::move(start)), id_(self), random_(machine().random()) {}
+  decision_broadcaster_state(setup start, member_id self)
+      : actor_state(std::move(start)), id_(self), random_(platform().random()) {}
 
   behavior make_behavior() {
     return {
@@ -27,7 +27,7 @@ public:
         },
         [this](const inbound<wire::fetch>& in) { serve(in.head(), in.body().asker); },
         [this](const earlier_epoch_seen& sign) {
-          wire().send(sign.peer, *config_, wire::decisions{});
+          packets().send(sign.peer, *config_, wire::decisions{});
         },
     };
   }
@@ -59,23 +59,23 @@ private:
     auto peers = server ? hearers_of_server(parent, *server) : hearers_of_member(parent, made);
     // Most peers know a large change already. Those that do not will fetch it, once.
     auto fits = made.change->bytes() <= wire::max_datagram_body_bytes - 32;
-    wire().send(peers, *config_, fits ? wire::decisions{{made}} : wire::decisions{});
+    packets().send(peers, *config_, fits ? wire::decisions{{made}} : wire::decisions{});
   }
 
   void serve(const wire::header& head, const member_id& asker) {
     if (head.at >= config_->at())
       return;
     if (auto missed = past_->since(head.at))
-      wire().send(head.from, *config_, wire::decisions{{missed->begin(), missed->end()}});
+      packets().send(head.from, *config_, wire::decisions{{missed->begin(), missed->end()}});
     else if (config_->has(asker))
       send_snapshot({head.from});
     else if (head.at != epoch{})
-      wire().send(head.from, *config_, wire::evicted{asker});
+      packets().send(head.from, *config_, wire::evicted{asker});
   }
 
   void send_snapshot(const std::vector<address>& to) {
     if (!to.empty())
-      wire().send(to, *config_, wire::snapshot{config_->data()});
+      packets().send(to, *config_, wire::snapshot{config_->data()});
   }
 
   member_id id_;

@@ -1,6 +1,6 @@
 #include "actors/agreement/decision_fetcher.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "topology/random_source.hpp"
 
 namespace rapid::detail {
@@ -12,9 +12,9 @@ class decision_fetcher_state : public actor_state<decision_fetcher> {
 public:
   static constexpr const char* name = "rapid.decision_fetcher";
 
-  decision_fetcher_state(birth start, member_id self, installer_handle installer)
+  decision_fetcher_state(setup start, member_id self, installer_handle installer)
       : actor_state(std::move(start)), id_(self), installer_(std::move(installer)),
-        random_(machine().random()) {}
+        random_(platform().random()) {}
 
   behavior make_behavior() {
     return {
@@ -55,7 +55,7 @@ private:
     next_fetch_ = now() + times().resend();
     unanswered_ = true;
     count(counter::fetches);
-    wire().send(peer, *config_, wire::fetch{id_});
+    packets().send(peer, *config_, wire::fetch{id_});
   }
 
   member_id id_;

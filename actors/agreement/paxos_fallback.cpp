@@ -1,6 +1,6 @@
 #include "actors/agreement/paxos_fallback.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/agreement/ballot_schedule.hpp"
 #include "consensus/agreement/paxos_acceptor.hpp"
 #include "consensus/agreement/paxos_coordinator.hpp"
@@ -15,9 +15,9 @@ class paxos_fallback_state : public actor_state<paxos_fallback> {
 public:
   static constexpr const char* name = "rapid.paxos_fallback";
 
-  paxos_fallback_state(birth start, position place, receiver<decided> installer)
+  paxos_fallback_state(setup start, position place, receiver<decided> installer)
       : actor_state(std::move(start)), place_(std::move(place)), installer_(std::move(installer)),
-        schedule_(times(), machine().random()) {
+        schedule_(times(), platform().random()) {
     if (auto past = place_.book->inherited(); past.has_closed_fast_round()) {
       acceptor_.emplace(place_.voter, past);
       highest_ = past.promised;
@@ -107,7 +107,7 @@ private:
       return close_fast_round();
     }
     if (auto reply = answer(in.body()))
-      std::visit([&](const auto& body) { wire().send(in.head().from, config(), body); }, *reply);
+      std::visit([&](const auto& body) { packets().send(in.head().from, config(), body); }, *reply);
     note_ballot(in.body().number);
     if constexpr (std::is_same_v<Request, accept>) {
       if (in.body().number == highest_ && std::exchange(in_second_phase_, highest_) != highest_)
@@ -221,7 +221,7 @@ private:
       for (member_index i = 0; i < config().voter_count(); ++i)
         if (i != place_.voter && coordinator.awaits(i, status_.standing))
           peers.push_back(config().voters()[i].address());
-      wire().send(peers, config(), request);
+      packets().send(peers, config(), request);
       coordinator.record(std::get<0>(*own));
     };
     if (coordinator.value()) {

@@ -19,5 +19,3 @@ paxos_fallback spawn_paxos_fallback(caf::actor_system& system, const context_ptr
                                     position place, receiver<decided> installer);
 
 } // namespace rapid::detail
-
-RAPID_LOCAL_MESSAGE(fast_round_at)

@@ -1,6 +1,6 @@
 #include "actors/agreement/quorum_watch.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/mechanisms/roll_call.hpp"
 #include "topology/random_source.hpp"
 
@@ -11,7 +11,7 @@ class quorum_watch_state : public actor_state<quorum_watch> {
 public:
   static constexpr const char* name = "rapid.quorum_watch";
 
-  quorum_watch_state(birth start, position place, receiver<quorum_report> observer,
+  quorum_watch_state(setup start, position place, receiver<quorum_report> observer,
                      receiver<quorum_report> listener)
       : actor_state(std::move(start)), place_(std::move(place)), observer_(std::move(observer)),
         listener_(std::move(listener)) {}
@@ -19,8 +19,8 @@ public:
   behavior make_behavior() {
     if (config().is_centralized()) {
       rest_until_ = now()
-                    + random_source{machine().random()}.within(times().roll_call()
-                                                               + times().poll_gap(config().size()));
+                    + random_source{platform().random()}.within(
+                        times().roll_call() + times().poll_gap(config().size()));
       advance();
     }
     return {
@@ -69,15 +69,15 @@ private:
       auto start = std::max(rest_until_, needs_cause ? first_cause() : now());
       if (start > now())
         return wake_at(start == instant::max() ? std::nullopt : std::optional{start});
-      call_.emplace(config().voter_count(), static_cast<std::uint32_t>(machine().random()), times(),
-                    now());
+      call_.emplace(config().voter_count(), static_cast<std::uint32_t>(platform().random()),
+                    times(), now());
       call_->record(call_->nonce_of(place_.voter));
     }
     if (call_->has_quorum()) // The older of two needs nobody.
       return wake_at(now());
     for (auto i : call_->advance(now()))
-      wire().probe(config().voters()[i], call_->nonce_of(i),
-                   missed_ == 2 ? wire::probe_purpose::alarm : wire::probe_purpose::roll_call);
+      packets().probe(config().voters()[i], call_->nonce_of(i),
+                      missed_ == 2 ? wire::probe_purpose::alarm : wire::probe_purpose::roll_call);
     wake_at(call_->next_step());
   }
 

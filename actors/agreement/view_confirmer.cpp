@@ -2,7 +2,7 @@
 
 #include <caf/typed_response_promise.hpp>
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/mechanisms/roll_call.hpp"
 #include "topology/maker.hpp"
 
@@ -14,7 +14,7 @@ class view_confirmer_state : public actor_state<view_confirmer> {
 public:
   static constexpr const char* name = "rapid.view_confirmer";
 
-  view_confirmer_state(birth start, member_id self) : actor_state(std::move(start)), id_(self) {}
+  view_confirmer_state(setup start, member_id self) : actor_state(std::move(start)), id_(self) {}
 
   view_confirmer_state(const view_confirmer_state&) = delete;
   view_confirmer_state& operator=(const view_confirmer_state&) = delete;
@@ -66,14 +66,14 @@ private:
       std::ranges::move(std::exchange(waiting_, {}), std::back_inserter(calling_for_));
       if (calling_for_.empty())
         return;
-      call_.emplace(config_->voter_count(), static_cast<std::uint32_t>(machine().random()),
+      call_.emplace(config_->voter_count(), static_cast<std::uint32_t>(platform().random()),
                     timing{times().probe_interval / 4}, now());
       call_->record(call_->nonce_of(config_->find_voter(id_).value_or(no_index)));
       if (call_->has_quorum())
         return advance();
     }
     for (auto i : call_->advance(now()))
-      wire().probe(config_->voters()[i], call_->nonce_of(i), wire::probe_purpose::confirmation);
+      packets().probe(config_->voters()[i], call_->nonce_of(i), wire::probe_purpose::confirmation);
     wake_at(call_->next_step());
   }
 

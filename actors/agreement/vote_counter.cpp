@@ -1,6 +1,6 @@
 #include "actors/agreement/vote_counter.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/agreement/vote_tally.hpp"
 #include "consensus/mechanisms/batches.hpp"
 #include "consensus/mechanisms/gossip_pace.hpp"
@@ -13,11 +13,11 @@ class vote_counter_state : public actor_state<vote_counter> {
 public:
   static constexpr const char* name = "rapid.vote_counter";
 
-  vote_counter_state(birth start, position place, receiver<fast_round_status> fallback,
+  vote_counter_state(setup start, position place, receiver<fast_round_status> fallback,
                      receiver<decided> installer)
       : actor_state(std::move(start)), place_(std::move(place)), fallback_(std::move(fallback)),
         installer_(std::move(installer)), tally_(config().voter_count()), pace_(times()),
-        random_(machine().random()) {}
+        random_(platform().random()) {}
 
   behavior make_behavior() {
     auto past = place_.book->inherited();
@@ -60,16 +60,16 @@ public:
 private:
   const configuration& config() const { return *place_.config; }
 
-  void note(vote_tally::outcome outcome) {
-    if (outcome == vote_tally::outcome::changed) {
+  void note(merge_outcome outcome) {
+    if (outcome == merge_outcome::changed) {
       pace_.note_change(now());
-      wire().present(config(), &wire::digests::votes, tally_.digest());
-    } else if (outcome == vote_tally::outcome::senseless) {
+      packets().set_digest(wire::about(config()), &wire::digests::votes, tally_.digest());
+    } else if (outcome == merge_outcome::senseless) {
       count(counter::dropped_senseless);
-    } else if (outcome == vote_tally::outcome::full) {
+    } else if (outcome == merge_outcome::full) {
       count(counter::dropped_proposals_full);
-      wire().present(config(), &wire::digests::votes,
-                     tally_.digest()); // The round may be lost now.
+      packets().set_digest(wire::about(config()), &wire::digests::votes,
+                           tally_.digest()); // The round may be lost now.
     }
   }
 
@@ -84,7 +84,7 @@ private:
   void cast(change_ptr vote) {
     vote_ = std::move(vote);
     tally_.vote(vote_->digest(), place_.voter);
-    note(vote_tally::outcome::changed);
+    note(merge_outcome::changed);
   }
 
   void advance(bool cut_is_new = false) {
@@ -128,7 +128,7 @@ private:
 
   void send(const std::vector<address>& peers, std::vector<vote_bitmap> list) {
     for (auto& batch : batches(std::move(list), [](const auto& x) { return x.bits.size() + 28; }))
-      wire().send(peers, config(), wire::votes{std::move(batch)});
+      packets().send(peers, config(), wire::votes{std::move(batch)});
   }
 
   position place_;

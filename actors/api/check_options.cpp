@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "actors/platform/sockets/host_addresses.hpp"
+#include "actors/runtime/custom_monitor.hpp"
 #include "topology/attributes.hpp"
 
 namespace rapid::detail {
@@ -139,7 +140,8 @@ settings check_options(const options& given) {
       .detector =
           is_second("detector", given.detector, "window", "phi") ? phi_policy() : window_policy(),
       .policy = given.policy,
-      .monitor = given.monitor,
+      .monitor =
+          given.monitor ? std::make_shared<custom_monitor>(custom_monitor{given.monitor}) : nullptr,
       .indirect_probes = given.indirect_probes,
       .well = given.well};
   if (given.policy && given.monitor)

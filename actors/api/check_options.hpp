@@ -1,6 +1,6 @@
 #pragma once
 
-#include "actors/runtime/settings.hpp"
+#include "consensus/protocol/settings.hpp"
 #include "rapid/options.hpp"
 
 namespace rapid::detail {

@@ -25,7 +25,7 @@ caf::expected<membership> spawn_as(detail::settings (*check)(const options&),
     if (given.read_caf_config)
       read_caf_config(system.config(), given);
     auto checked = check(given);
-    auto machine = make_real_host(system);
+    auto platform = make_real_host(system);
     auto count = std::make_shared<counters>();
     auto bind = address_to_bind(given);
     auto folder = given.state_dir.empty() ? nullptr : open_state_folder(given.state_dir);
@@ -36,7 +36,7 @@ caf::expected<membership> spawn_as(detail::settings (*check)(const options&),
     auto sockets = open_sockets(bind, count);
     checked.self = address_to_advertise(given, sockets.bound);
     auto sink = given.logger ? given.logger : logger::standard_error();
-    return start_membership(system, std::make_shared<context>(std::move(checked), machine, count,
+    return start_membership(system, std::make_shared<context>(std::move(checked), platform, count,
                                                               sink, sockets.network, folder));
   } catch (const std::invalid_argument& problem) {
     return make_error(errc::invalid_option, problem.what());

@@ -1,16 +1,24 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/detection/diagnostic_queries.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/detection/alert_gossip.hpp"
 
 namespace rapid::detail {
 
-/// Holds the alerts of one configuration: adds this member's own, gossips what changed in batches,
-/// repairs peers that differ, and passes every change on to the cut detector. With an ensemble, the
-/// gossip goes to the servers alone, and a member has no cut detector.
+/// Holds the alerts of one configuration, and spreads them.
 using alert_broadcaster = receiver<own_alert, own_requests, own_merge_step, inbound<wire::alerts>,
                                    difference_seen, list_alerts, wake>;
 
-alert_broadcaster spawn_alert_broadcaster(caf::actor_system& system, const context_ptr& shared,
-                                          position place, receiver<alerts_changed> detector);
+struct alert_broadcaster_state : machine_actor<alert_broadcaster, alert_gossip> {
+  static constexpr const char* name = "rapid.alert_broadcaster";
+  using machine_actor::machine_actor;
+  using machine_actor::on;
+
+  void on(const list_alerts& request) {
+    tell(request.reply_to,
+         alerts_listed{machine().shared_config(), machine().all(), request.ended_by});
+  }
+};
 
 } // namespace rapid::detail

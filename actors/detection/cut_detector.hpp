@@ -1,19 +1,16 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/detection/cut_watch.hpp"
 
 namespace rapid::detail {
 
 /// Turns the alerts of one configuration into a proposal, once they add up to a stable cut.
 using cut_detector = receiver<alerts_changed, seat_wanted, wake>;
 
-struct cut_detector_outlets {
-  receiver<cut_changed> voter;
-  receiver<suspicion> observer;
-  receiver<need_changed> watch;
+struct cut_detector_state : machine_actor<cut_detector, cut_watch> {
+  static constexpr const char* name = "rapid.cut_detector";
+  using machine_actor::machine_actor;
 };
-
-cut_detector spawn_cut_detector(caf::actor_system& system, const context_ptr& shared,
-                                configuration_ptr config, cut_detector_outlets outlets);
 
 } // namespace rapid::detail

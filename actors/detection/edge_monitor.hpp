@@ -1,32 +1,76 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/detection/diagnostic_queries.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "actors/runtime/child.hpp"
+#include "actors/runtime/custom_monitor.hpp"
+#include "consensus/detection/edge.hpp"
 
 namespace rapid::detail {
 
-/// What the application's policy makes of the latest probe.
-struct judged {
-  bool faulty = false;
+/// Probes one subject for as long as the edge lasts, and runs the application's monitor of it.
+using edge_monitor =
+    receiver<inbound<wire::ack>, inbound<wire::relay>, refusal, probe_now, reinforce_edge,
+             forget_edge, policy_verdict, verdict, list_edges, wake>;
+
+struct edge_monitor_state : machine_actor<edge_monitor, edge> {
+  static constexpr const char* name = "rapid.edge_monitor";
+  using machine_actor::machine_actor;
+  using machine_actor::on;
+
+  void start() {
+    if (options().policy || options().monitor)
+      wire_custom_monitor();
+    machine_actor::start();
+  }
+
+  void on(const verdict& latest) { on(monitor_verdict{latest.faulty}); }
+
+  void on(const list_edges& request) {
+    tell(request.reply_to, edge_listed{request.serial, request.edges, machine().subject(),
+                                       machine().round_trip(), machine().health()});
+  }
+
+private:
+  void wire_custom_monitor() {
+    on_down(self(), [this](const caf::actor_addr& who, const caf::error& reason) {
+      if (who == *monitor_)
+        on(custom_monitor_ended{describe(reason)});
+    });
+    wiring()
+        .call<start_custom_monitor>([this](auto) { start_monitor(); })
+        .call<stop_custom_monitor>([this](auto) { monitor_ = {}; })
+        .call<probe_result>([this](const probe_result& result) { pass_to_monitor(result); });
+  }
+
+  void start_monitor() {
+    auto function = options().policy ? as_monitor(options().policy) : options().monitor->start;
+    auto run_aside = [host = shared_context()->platform](std::function<void()> work) {
+      return host->run_aside(std::move(work));
+    };
+    monitor_ = {*self(), spawn_custom_monitor(self()->system(), run_aside, function,
+                                              {machine().subject(), self()})};
+  }
+
+  monitor_function as_monitor(const verdict_policy& policy) const {
+    return [policy, owner = receiver<policy_verdict>{self()}](auto*, const monitored_edge&) {
+      return caf::behavior{[owner, own = policy](const probe_result& result) mutable {
+        tell(owner, policy_verdict{own(result)});
+      }};
+    };
+  }
+
+  /// The request has no timeout, since the edge notices by itself when a monitor hangs.
+  void pass_to_monitor(const probe_result& result) {
+    auto has_read = [this, asked = (*monitor_).address()] {
+      if (asked == *monitor_)
+        on(custom_monitor_has_read{});
+    };
+    ask(self(), *monitor_, caf::infinite, result, has_read,
+        [has_read](const caf::error&) { has_read(); });
+  }
+
+  child<caf::actor> monitor_;
 };
-
-/// Probes one subject, and reports each change in the health of that edge. It lives as long as the
-/// edge does, across configurations. The verdict is that of the application's monitor while there
-/// is one that works, and else that of the built-in policy.
-using edge_monitor = receiver<inbound<wire::ack>, inbound<wire::relay>, refusal, probe_now,
-                              reinforce_edge, forget_edge, judged, verdict, list_edges, wake>;
-
-struct edge_assignment {
-  member subject;
-  instant first_probe;
-  std::uint32_t generation = 0;
-  receiver<edge_report> observer;
-  /// Null unless probes are also sent indirectly.
-  receiver<probe_indirectly> probe_relay;
-};
-
-edge_monitor spawn_edge_monitor(caf::actor_system& system, const context_ptr& shared,
-                                edge_assignment edge);
 
 } // namespace rapid::detail
-
-RAPID_LOCAL_MESSAGE(judged)

@@ -1,13 +1,16 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/detection/probe_relaying.hpp"
 
 namespace rapid::detail {
 
-/// Carries indirect probes and their answers, as observer, helper and subject. It keeps nothing
-/// about them, and sends only to members.
+/// Carries indirect probes and their answers.
 using probe_relay = receiver<installed, probe_indirectly, inbound<wire::relay>>;
 
-probe_relay spawn_probe_relay(caf::actor_system& system, const context_ptr& shared, member_id self);
+struct probe_relay_state : machine_actor<probe_relay, probe_relaying> {
+  static constexpr const char* name = "rapid.probe_relay";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "topology/random_source.hpp"
 
 namespace rapid::detail {
@@ -14,14 +14,14 @@ class member_sampler_state : public actor_state<member_sampler> {
 public:
   static constexpr const char* name = "rapid.member_sampler";
 
-  member_sampler_state(birth start, receiver<observe> watcher)
-      : actor_state(std::move(start)), watcher_(std::move(watcher)), random_(machine().random()) {}
+  member_sampler_state(setup start, receiver<rewired<observe>> watcher)
+      : actor_state(std::move(start)), watcher_(std::move(watcher)), random_(platform().random()) {}
 
   behavior make_behavior() {
     return {
-        [this](const observe& task) {
+        [this](const rewired<observe>& task) {
           task_ = task;
-          task_.member_sampler = self();
+          task_.to.to<silence_changed>(receiver<silence_changed>{self()});
           assign();
         },
         // Most reports are settled by the observers alone before these timers are up.
@@ -40,7 +40,7 @@ public:
 
 private:
   void assign() {
-    const auto& config = *task_.place.config;
+    const auto& config = *task_.event.place.config;
     auto until = now() + times().sample_time();
     if (now() >= next_turn_) {
       next_turn_ = until;
@@ -57,16 +57,16 @@ private:
     }
     std::erase_if(watched_until_,
                   [&](const auto& x) { return x.second <= now() || !config.find(x.first); });
-    task_.subjects.clear();
+    task_.event.subjects.clear();
     for (const auto& entry : watched_until_)
-      task_.subjects.push_back(*config.find(entry.first));
+      task_.event.subjects.push_back(*config.find(entry.first));
     tell(watcher_, task_);
     wake_at(next_turn_);
   }
 
-  receiver<observe> watcher_;
+  receiver<rewired<observe>> watcher_;
   random_source random_;
-  observe task_;
+  rewired<observe> task_;
   std::vector<member_id> silent_;
   std::map<member_id, instant> watched_until_;
   instant next_turn_{};
@@ -75,7 +75,7 @@ private:
 } // namespace
 
 member_sampler spawn_member_sampler(caf::actor_system& system, const context_ptr& shared,
-                                    receiver<observe> watcher) {
+                                    receiver<rewired<observe>> watcher) {
   return spawn_state<member_sampler_state>(system, shared, std::move(watcher));
 }
 

@@ -1,6 +1,6 @@
 #include "actors/ensemble/server_admission.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 
 namespace rapid::detail {
 namespace {
@@ -9,7 +9,7 @@ class server_admission_state : public actor_state<server_admission> {
 public:
   static constexpr const char* name = "rapid.server_admission";
 
-  server_admission_state(birth start, position place, receiver<seat_wanted> detector)
+  server_admission_state(setup start, position place, receiver<seat_wanted> detector)
       : actor_state(std::move(start)), place_(std::move(place)), detector_(std::move(detector)) {}
 
   behavior make_behavior() {
@@ -46,7 +46,7 @@ private:
   void consider(const address& from, const wire::server_query& query) {
     if (query.cluster != options().cluster)
       return count(counter::dropped_foreign);
-    wire().send(
+    packets().send(
         from, config(),
         wire::server_answer{query.nonce, config().servers()[place_.voter].id(), config().rules()});
     auto vacancy = seat_for(from, query.peers);
@@ -56,13 +56,13 @@ private:
     const seating wish{*vacancy, {query.asker, from}};
     // One that waits for a living server's seat must not keep another from a free one.
     if (!applicant_ || (applicant_->holder_answers && applicant_->wish != wish))
-      applicant_ = {wish, static_cast<std::uint32_t>(machine().random()), now(), now()};
+      applicant_ = {wish, static_cast<std::uint32_t>(platform().random()), now(), now()};
     if (applicant_->wish != wish)
       return;
     applicant_->asked_at = now();
     wake_at(now() + times().joiner_expiry());
-    wire().probe(wish.server, applicant_->nonce, wire::probe_purpose::seating);
-    wire().probe(config().servers()[wish.seat], applicant_->nonce, wire::probe_purpose::seating);
+    packets().probe(wish.server, applicant_->nonce, wire::probe_purpose::seating);
+    packets().probe(config().servers()[wish.seat], applicant_->nonce, wire::probe_purpose::seating);
   }
 
   void record(const address& from, const wire::ack& answer) {

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "topology/hasher.hpp"
 
 namespace rapid::detail {
@@ -19,7 +19,7 @@ class server_joiner_state : public actor_state<server_joiner> {
 public:
   static constexpr const char* name = "rapid.server_joiner";
 
-  server_joiner_state(birth start, member_id self, enlister_outlet listener)
+  server_joiner_state(setup start, member_id self, enlister_outlet listener)
       : actor_state(std::move(start)), id_(self), listener_(std::move(listener)),
         list_digest_(digest_of_list(options().peers)), born_(now()) {}
 
@@ -33,8 +33,8 @@ public:
         [this](const inbound<wire::server_query>& in) {
           if (in.body().cluster != options().cluster)
             return count(counter::dropped_foreign);
-          wire().send({&in.head().from, 1}, {},
-                      wire::server_answer{in.body().nonce, id_, options().rules, list_digest_});
+          packets().send({&in.head().from, 1}, {},
+                         wire::server_answer{in.body().nonce, id_, options().rules, list_digest_});
         },
         [this](const inbound<wire::server_answer>& in) { record(in.head(), in.body()); },
         [this](const inbound<wire::snapshot>& in) { tell(listener_, snapshot_fetched{in}); },
@@ -46,12 +46,12 @@ private:
   void begin_round() {
     if (now() - born_ > times().seed_patience())
       tell(listener_, join_progress{id_, why_waiting()});
-    nonce_ = machine().random();
+    nonce_ = platform().random();
     began_ = now();
     unseated_.clear();
     objection_.clear();
     for (const auto& peer : options().peers)
-      wire().resolve(peer, self());
+      packets().resolve(peer, self());
     wake_at(now() + times().probe_interval);
   }
 
@@ -60,7 +60,7 @@ private:
     for (const auto& entry : records_)
       std::ranges::copy_if(entry.second, std::back_inserter(query.peers), is_dialable);
     std::erase_if(places, std::not_fn(is_dialable));
-    wire().send(places, {}, query);
+    packets().send(places, {}, query);
   }
 
   void record(const wire::header& head, const wire::server_answer& answer) {
@@ -71,7 +71,7 @@ private:
                    + ", and this server has " + to_string(options().rules);
     } else if (head.lineage != 0) {
       seated_at_ = now();
-      wire().send({&head.from, 1}, {{}, head.lineage, epoch{}}, wire::fetch{id_});
+      packets().send({&head.from, 1}, {{}, head.lineage, epoch{}}, wire::fetch{id_});
     } else if (answer.list_digest != list_digest_) {
       objection_ = to_string(head.from) + " has another list of peers; give all servers the same";
     } else {

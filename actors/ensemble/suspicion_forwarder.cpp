@@ -1,6 +1,6 @@
 #include "actors/ensemble/suspicion_forwarder.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "topology/overlay.hpp"
 
 namespace rapid::detail {
@@ -10,7 +10,7 @@ class suspicion_forwarder_state : public actor_state<suspicion_forwarder> {
 public:
   static constexpr const char* name = "rapid.suspicion_forwarder";
 
-  suspicion_forwarder_state(birth start, position place, receiver<suspicion> member_sampler)
+  suspicion_forwarder_state(setup start, position place, receiver<suspicion> member_sampler)
       : actor_state(std::move(start)), place_(std::move(place)),
         member_sampler_(std::move(member_sampler)) {}
 
@@ -31,7 +31,7 @@ private:
     const auto& config = *place_.config;
     if (!probe.empty() && now() >= next_sweep_) {
       next_sweep_ = now() + times().probe_interval / 2;
-      wire().send(members_told_by(config, place_.voter), config, wire::suspects{.sweep = true});
+      packets().send(members_told_by(config, place_.voter), config, wire::suspects{.sweep = true});
     }
     std::map<member_index, wire::suspects> calls;
     for (const auto& id : probe)
@@ -43,7 +43,7 @@ private:
         if (repeats || calls.contains(i))
           calls[i].reinforce.push_back(id);
     for (const auto& [i, call] : calls)
-      wire().send(config[i].address(), config, call);
+      packets().send(config[i].address(), config, call);
     if (reinforce_.empty())
       return;
     next_repeat_ = repeats ? now() + times().probe_interval / 2 : next_repeat_;

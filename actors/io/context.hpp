@@ -8,7 +8,7 @@
 #include "actors/platform/ledger.hpp"
 #include "actors/platform/logger.hpp"
 #include "actors/platform/storage.hpp"
-#include "actors/runtime/settings.hpp"
+#include "consensus/protocol/settings.hpp"
 
 namespace rapid::detail {
 
@@ -17,29 +17,19 @@ struct context {
   context(settings given, std::shared_ptr<host> place, std::shared_ptr<counters> totals,
           std::shared_ptr<spdlog::logger> sink, std::shared_ptr<transport> network,
           std::shared_ptr<storage> folder)
-      : options(std::move(given)), machine(std::move(place)), count(std::move(totals)),
+      : options(std::move(given)), platform(std::move(place)), count(std::move(totals)),
         disk(std::move(folder)), log(std::move(sink)),
-        wire(options, std::move(network), *machine, *count, log) {}
+        packets(options, std::move(network), *platform, *count, log) {}
 
   const settings options;
-  const std::shared_ptr<host> machine;
+  const std::shared_ptr<host> platform;
   const std::shared_ptr<counters> count;
   /// Null if there is no state folder.
   const std::shared_ptr<storage> disk;
   logger log;
-  packet_io wire;
+  packet_io packets;
 };
 
 using context_ptr = std::shared_ptr<context>;
-
-/// A process's place in one configuration.
-struct position {
-  configuration_ptr config;
-  /// Among the members. A server has `no_index`.
-  member_index me = 0;
-  /// Among the voters. A member that has an ensemble has `no_index`.
-  member_index voter = 0;
-  std::shared_ptr<ledger> book{};
-};
 
 } // namespace rapid::detail

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 
 namespace rapid::detail {
 namespace {
@@ -17,7 +17,7 @@ class dispatcher_state : public actor_state<dispatcher> {
 public:
   static constexpr const char* name = "rapid.dispatcher";
 
-  dispatcher_state(birth start, key_routes keys)
+  dispatcher_state(setup start, key_routes keys)
       : actor_state(std::move(start)), keys_(std::move(keys)) {}
 
   behavior make_behavior() {
@@ -39,7 +39,7 @@ private:
   /// Shows the watchdog that actors still run.
   void pulse() {
     constexpr std::chrono::seconds gap{2};
-    wire().pulse();
+    packets().pulse();
     while (!future_.empty() && now() - future_.front().first > times().longest_wait())
       forget_oldest();
     wake_at(now() + gap);
@@ -160,7 +160,7 @@ private:
       return;
     if (head.at > to_.config->at())
       return tell(to_.decision_fetcher, later_epoch_seen{head.from});
-    auto ours = wire().digests();
+    auto ours = packets().digests();
     if (theirs == ours || !to_.config->find_voter(head.from))
       return; // Only voters need all alerts and votes.
     if (theirs.alerts != ours.alerts)

@@ -46,5 +46,3 @@ using dispatcher = receiver<routes, arrival, refusal, wake>;
 dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared, key_routes keys);
 
 } // namespace rapid::detail
-
-RAPID_LOCAL_MESSAGE(routes)

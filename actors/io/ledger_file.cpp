@@ -23,7 +23,7 @@ ledger_file::ledger_file(context_ptr shared) : context_(std::move(shared)) {
   const auto& options = context_->options;
   auto known = load_ledger(*context_);
   content_ = known.value_or(
-      stored::ledger{options.cluster, {context_->machine->random_id<member_id>(), options.self}});
+      stored::ledger{options.cluster, {context_->platform->random_id<member_id>(), options.self}});
   auto insist = [this](bool same, const std::string& stored, const std::string& given) {
     if (!same)
       throw std::runtime_error(context_->disk->path_of("ledger") + " is of a server with " + stored
@@ -77,7 +77,7 @@ bool ledger_file::write(const stored::ledger& next) {
     return true;
   }
   context_->count->add(counter::storage_errors);
-  if (context_->log.may_repeat("storage", context_->machine->now()))
+  if (context_->log.may_repeat("storage", context_->platform->now()))
     context_->log.error(error + "; this server takes no part in decisions until it can write");
   return false;
 }

@@ -30,10 +30,10 @@ private:
   std::shared_ptr<backlog> total_;
 };
 
-packet_io::packet_io(const settings& options, std::shared_ptr<transport> network, host& machine,
+packet_io::packet_io(const settings& options, std::shared_ptr<transport> network, host& platform,
                      counters& count, logger& log)
-    : options_(options), network_(std::move(network)), machine_(machine), count_(count),
-      log_(log), nonce_prefix_{machine.random(), machine.random()}, last_pulse_(machine.now()) {}
+    : options_(options), network_(std::move(network)), platform_(platform), count_(count),
+      log_(log), nonce_prefix_{platform.random(), platform.random()}, last_pulse_(platform.now()) {}
 
 void packet_io::open(inlet dispatcher) {
   {
@@ -65,21 +65,20 @@ std::shared_ptr<const sealer> packet_io::seal() const {
 }
 
 void packet_io::pulse() {
-  last_pulse_ = machine_.now();
+  last_pulse_ = platform_.now();
 }
 
 void packet_io::present(const member_id& id, const configuration* config) {
   const std::lock_guard lock{mutex_};
   presence_ = {id, {}, {}};
   if (config != nullptr)
-    presence_.head = {{}, wire::abbreviate(config->lineage()), config->at()};
+    presence_.head = wire::about(*config);
 }
 
-void packet_io::present(const configuration& config, std::uint32_t wire::digests::*which,
-                        std::uint32_t digest) {
+void packet_io::set_digest(const wire::header& head, std::uint32_t wire::digests::*which,
+                           std::uint32_t digest) {
   const std::lock_guard lock{mutex_};
-  if (presence_.head.lineage == wire::abbreviate(config.lineage())
-      && presence_.head.at == config.at())
+  if (presence_.head.lineage == head.lineage && presence_.head.at == head.at)
     presence_.state.*which = digest;
 }
 
@@ -90,7 +89,7 @@ packet_io::presence packet_io::current() const {
 
 void packet_io::send(std::span<const address> to, const configuration& config,
                      const wire::body& body) {
-  send(to, {{}, wire::abbreviate(config.lineage()), config.at()}, body);
+  send(to, wire::about(config), body);
 }
 
 void packet_io::send(std::span<const address> to, wire::header head, const wire::body& body,
@@ -135,8 +134,8 @@ void packet_io::resolve(const host_and_port& name, const receiver<resolution>& a
 }
 
 bool packet_io::answer(const wire::header& head, const wire::probe& request, wire::channel via) {
-  if (machine_.now() - last_pulse_.load() > watchdog) {
-    if (log_.may_repeat("watchdog", machine_.now()))
+  if (platform_.now() - last_pulse_.load() > watchdog) {
+    if (log_.may_repeat("watchdog", platform_.now()))
       log_.error(
           "the actors have not run for 30 s, so probes go unanswered and this member will be "
           "evicted; look for a handler that blocks CAF's workers");
@@ -177,17 +176,17 @@ void packet_io::on_packet(std::string_view bytes, wire::channel via, const addre
 
 void packet_io::turn_away(const address& source, const char* cause) {
   count_.add(counter::dropped_unauthenticated);
-  if (log_.may_repeat("key", machine_.now()))
+  if (log_.may_repeat("key", platform_.now()))
     log_.warn("dropped a packet from " + source.host() + ": " + cause);
 }
 
 void packet_io::note_other_version(const address& peer, std::uint32_t version) {
   count_.add(counter::dropped_other_version);
-  if (log_.may_repeat("version", machine_.now()))
+  if (log_.may_repeat("version", platform_.now()))
     log_.warn(to_string(peer) + " " + to_string(wire::versions{version, version}));
-  if (machine_.now() < next_version_notice_.load())
+  if (platform_.now() < next_version_notice_.load())
     return;
-  next_version_notice_ = machine_.now() + std::chrono::milliseconds{10};
+  next_version_notice_ = platform_.now() + std::chrono::milliseconds{10};
   send({&peer, 1}, {}, wire::versions{});
 }
 
@@ -213,7 +212,7 @@ void packet_io::accept(std::string_view bytes, wire::channel via) {
 
 void packet_io::on_refusal(const address& by) {
   // Refusals take no room in the backlog, so they stop when it is full or the actors stand still.
-  if (backlog_->packets < max_queued_packets && machine_.now() - last_pulse_.load() < watchdog / 6)
+  if (backlog_->packets < max_queued_packets && platform_.now() - last_pulse_.load() < watchdog / 6)
     caf::anon_send(dispatcher(), refusal{by});
 }
 

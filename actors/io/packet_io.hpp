@@ -8,7 +8,7 @@
 #include "actors/platform/host.hpp"
 #include "actors/platform/logger.hpp"
 #include "actors/platform/transport.hpp"
-#include "actors/runtime/settings.hpp"
+#include "consensus/protocol/settings.hpp"
 #include "messages/actor_messages.hpp"
 #include "messages/seal.hpp"
 
@@ -26,7 +26,7 @@ public:
 
   using inlet = receiver<arrival, refusal>;
 
-  packet_io(const settings& options, std::shared_ptr<transport> network, host& machine,
+  packet_io(const settings& options, std::shared_ptr<transport> network, host& platform,
             counters& count, logger& log);
 
   void open(inlet dispatcher);
@@ -39,9 +39,9 @@ public:
   /// Sets what probes and their answers say about this process. `config` is null for a joiner.
   void present(const member_id& id, const configuration* config);
 
-  /// Sets one of the digests that probes carry, unless `config` is no longer the present one.
-  void present(const configuration& config, std::uint32_t wire::digests::*which,
-               std::uint32_t digest);
+  /// Sets one of the digests that probes carry, unless the process has moved on from `head`.
+  void set_digest(const wire::header& head, std::uint32_t wire::digests::*which,
+                  std::uint32_t digest);
 
   wire::digests digests() const { return current().state; }
 
@@ -91,7 +91,7 @@ private:
 
   const settings& options_;
   std::shared_ptr<transport> network_;
-  host& machine_;
+  host& platform_;
   counters& count_;
   logger& log_;
   const std::array<std::uint64_t, 2> nonce_prefix_;

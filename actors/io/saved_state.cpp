@@ -61,7 +61,7 @@ void save_peers(const context_ptr& shared, const configuration& config) {
     if (error.empty())
       return;
     own.count->add(counter::storage_errors);
-    if (own.log.may_repeat("storage", own.machine->now()))
+    if (own.log.may_repeat("storage", own.platform->now()))
       own.log.error(error + "; the member goes on, and the file keeps its last content");
   });
 }

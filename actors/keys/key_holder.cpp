@@ -2,8 +2,8 @@
 
 #include <caf/send.hpp>
 
+#include "actors/io/actor_state.hpp"
 #include "actors/io/saved_state.hpp"
-#include "actors/runtime/actor_state.hpp"
 #include "consensus/keys/key_edit.hpp"
 
 namespace rapid::detail {
@@ -31,7 +31,7 @@ class key_holder_state : public actor_state<key_holder> {
 public:
   static constexpr const char* name = "rapid.key_holder";
 
-  key_holder_state(birth start, keyring keys)
+  key_holder_state(setup start, keyring keys)
       : actor_state(std::move(start)), configured_(options().keys), keys_(std::move(keys)) {}
 
   behavior make_behavior() {
@@ -64,7 +64,7 @@ private:
       if (now() < claim_.until && claim_.origin.from != origin.from)
         return report(origin, order.rotation, key_problem::busy);
       if (now() >= claim_.until || claim_.rotation != order.rotation)
-        claim_ = {origin, order.rotation, machine().random(), now() + times().key_claim()};
+        claim_ = {origin, order.rotation, platform().random(), now() + times().key_claim()};
     } else if (now() < claim_.until && order.rotation == claim_.rotation
                && order.challenge == claim_.challenge) {
       if (auto next = keys_after(keys_, order))
@@ -81,7 +81,7 @@ private:
     keys_ = keys_after_edit(fingerprints(configured_), keys_, *wanted_);
     configured_ = *wanted_;
     claim_.until = {};
-    wire().use_keys(keys_);
+    packets().use_keys(keys_);
     log().info("the configured keys have changed, and the primary is "
                + fingerprint_text(keys_.front().fingerprint()));
     if (shared_context()->disk)
@@ -103,7 +103,7 @@ private:
     if (error.empty()) {
       keys_ = std::move(next);
       claim_.until = {};
-      wire().use_keys(keys_);
+      packets().use_keys(keys_);
       log().info("the keys have changed on the order of " + to_string(claim_.origin.from));
     } else {
       count(counter::storage_errors);
@@ -118,7 +118,7 @@ private:
         rotation, rotation == claim_.rotation ? claim_.challenge : 0, problem, {}};
     for (const auto& key : keys_)
       answer.fingerprints.push_back(key.fingerprint());
-    wire().send({&to.from, 1}, to, answer);
+    packets().send({&to.from, 1}, to, answer);
   }
 
   keyring configured_;

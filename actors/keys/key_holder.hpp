@@ -18,5 +18,3 @@ using key_holder = receiver<inbound<wire::key_order>, configure_keys, saved>;
 key_holder spawn_key_holder(caf::actor_system& system, const context_ptr& shared, keyring keys);
 
 } // namespace rapid::detail
-
-RAPID_LOCAL_MESSAGE(configure_keys)

@@ -3,8 +3,8 @@
 #include "rapid/error.hpp"
 #include <caf/typed_response_promise.hpp>
 
+#include "actors/io/actor_state.hpp"
 #include "actors/keys/key_survey.hpp"
-#include "actors/runtime/actor_state.hpp"
 
 namespace rapid::detail {
 
@@ -32,7 +32,7 @@ public:
                               "another step of a key rotation is under way; try again");
           run_.emplace(run{{task.config, task.request.step, key.value_or(cluster_key{})},
                            self()->make_response_promise(),
-                           machine().random()});
+                           platform().random()});
           begin(task.request.step == key_step::list ? key_action::list : key_action::claim);
           return caf::delegated<key_census>{};
         },
@@ -67,8 +67,8 @@ private:
   void order(member_index i, key_action action) {
     const auto& survey = run_->survey;
 
-    wire().send(survey[i].address(), survey.config(),
-                wire::key_order{run_->number, survey.challenge_of(i), action, survey.key()});
+    packets().send(survey[i].address(), survey.config(),
+                   wire::key_order{run_->number, survey.challenge_of(i), action, survey.key()});
   }
 
   void advance() {

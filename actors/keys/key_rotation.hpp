@@ -21,5 +21,3 @@ using key_rotation =
 key_rotation spawn_key_rotation(caf::actor_system& system, const context_ptr& shared);
 
 } // namespace rapid::detail
-
-RAPID_LOCAL_MESSAGE(rotate_keys)

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/detection/alert_table.hpp"
 #include "rapid/error.hpp"
 

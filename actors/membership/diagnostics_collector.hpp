@@ -1,5 +1,6 @@
 #pragma once
 
+#include "actors/detection/diagnostic_queries.hpp"
 #include "actors/io/context.hpp"
 #include "rapid/diagnostics.hpp"
 
@@ -22,5 +23,3 @@ diagnostics_collector spawn_diagnostics_collector(caf::actor_system& system,
                                                   const context_ptr& shared);
 
 } // namespace rapid::detail
-
-RAPID_LOCAL_MESSAGE(diagnose)

@@ -1,6 +1,6 @@
 #include "actors/membership/founder.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/membership/seed_census.hpp"
 #include "topology/attributes.hpp"
 #include "topology/random_source.hpp"
@@ -15,10 +15,10 @@ class founder_state : public actor_state<founder> {
 public:
   static constexpr const char* name = "rapid.founder";
 
-  founder_state(birth start, founding_task task)
+  founder_state(setup start, founding_task task)
       : actor_state(std::move(start)), task_(std::move(task)),
         census_(task_.self, options().seeds, options().expect, times()),
-        random_(machine().random()), born_(now()) {}
+        random_(platform().random()), born_(now()) {}
 
   behavior make_behavior() {
     wake_at(now()
@@ -57,21 +57,21 @@ private:
     if (is_answered && !is_seedless)
       return;
     census_.begin_round(now());
-    round_ = {machine().random(), now(), is_able() && census_.should_lead(now())};
+    round_ = {platform().random(), now(), is_able() && census_.should_lead(now())};
     if (backing_ == task_.self)
       backing_ = {};
     ask(census_.addresses());
     random_.shuffle(task_.peers);
     ask(std::span{task_.peers}.first(std::min(task_.peers.size(), peers_a_round)));
     for (const auto& seed : options().seeds)
-      wire().resolve(seed, self());
+      packets().resolve(seed, self());
     if (!is_answered && !is_seedless && now() - born_ > times().seed_patience())
       tell(task_.listener, join_progress{task_.self, why_waiting(), !cluster_exists()});
   }
 
   void ask(std::span<const address> places) {
     for (const auto& where : places)
-      wire().send(
+      packets().send(
           {&where, 1}, {},
           wire::seed_query{options().cluster, round_.nonce, where, task_.self, round_.leading});
   }
@@ -85,9 +85,9 @@ private:
       backing_ = query.asker;
       backed_at_ = now();
     }
-    wire().send({&head.from, 1}, {},
-                wire::seed_answer{query.nonce, query.dialed, task_.self, std::nullopt,
-                                  is_recent(reached_at_), is_able(), backs});
+    packets().send({&head.from, 1}, {},
+                   wire::seed_answer{query.nonce, query.dialed, task_.self, std::nullopt,
+                                     is_recent(reached_at_), is_able(), backs});
   }
 
   void record(const wire::seed_answer& reply) {

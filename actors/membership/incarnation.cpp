@@ -8,11 +8,11 @@ incarnation::incarnation(caf::scheduled_actor& parent, context_ptr shared, dispa
                          member self, std::vector<address> former)
     : parent_(parent), context_(std::move(shared)), dispatcher_(std::move(inlet)),
       self_(std::move(self)), former_(std::move(former)) {
-  context_->wire.present(self_.id(), nullptr);
+  context_->packets.present(self_.id(), nullptr);
 }
 
 incarnation::~incarnation() {
-  context_->wire.present(member_id{}, nullptr);
+  context_->packets.present(member_id{}, nullptr);
   caf::anon_send(dispatcher_, routes{});
 }
 
@@ -58,9 +58,9 @@ void incarnation::spawn_standing_actors() {
   view_confirmer_ = adopt(spawn_view_confirmer(system, context_, self_.id()));
   admission_ = adopt(spawn_admission(system, context_));
   if (!context_->options.is_server())
-    probe_relay_ = adopt(spawn_probe_relay(system, context_, self_.id()));
-  observer_ = adopt(spawn_observer(
-      system, context_, context_->options.indirect_probes > 0 ? *probe_relay_ : probe_relay{}));
+    probe_relay_ = start<probe_relay_state>(outlets{}, self_.id());
+  observer_ = (start<observer_state>(context_->options.indirect_probes > 0 ? *probe_relay_
+                                                                           : probe_relay{}));
   if (context_->options.is_server())
     member_sampler_ = adopt(spawn_member_sampler(system, context_, *observer_));
 }
@@ -74,7 +74,7 @@ void incarnation::install(configuration_ptr config, const change_ptr& change,
     context_->count->add(counter::history_trimmed, past.append({latest_.config->id(), change}));
   auto parent = change ? latest_.config : nullptr;
   latest_ = {std::move(config), parent, std::make_shared<const history>(std::move(past))};
-  context_->wire.present(self_.id(), latest_.config.get());
+  context_->packets.present(self_.id(), latest_.config.get());
   caf::anon_send(*decision_broadcaster_, latest_);
   caf::anon_send(*decision_fetcher_, latest_);
   if (latest_.config->has(self_.id())) {
@@ -105,8 +105,9 @@ void incarnation::take_up_voting(const position& place) {
     all.suspicions = adopt(spawn_suspicion_forwarder(system, context_, place, *member_sampler_));
     observers = *all.suspicions;
   }
-  all.detector = adopt(
-      spawn_cut_detector(system, context_, place.config, {*all.voter, observers, *all.watch}));
+  all.detector = start<cut_detector_state>(
+      outlets{}.to<cut_changed>(*all.voter).to<suspicion>(observers).to<need_changed>(*all.watch),
+      place.config);
   if (*member_sampler_)
     all.door = adopt(spawn_server_admission(system, context_, place, *all.detector));
 }
@@ -118,12 +119,19 @@ void incarnation::take_seat(const position& place) {
   all.watch = adopt(spawn_quorum_watch(system, context_, place, *observer_, boss()));
   if (place.voter != no_index)
     take_up_voting(place);
-  all.broadcaster = adopt(spawn_alert_broadcaster(system, context_, place, *all.detector));
+  all.broadcaster =
+      start<alert_broadcaster_state>(outlets{}.to<alerts_changed>(*all.detector), place);
   if (*member_sampler_)
-    caf::anon_send(*member_sampler_, observe{place, *all.broadcaster, {}, *all.watch});
+    caf::anon_send(
+        *member_sampler_,
+        rewired<observe>{{place},
+                         outlets{}.to<own_alert>(*all.broadcaster).to<reach_changed>(*all.watch)});
   else
-    caf::anon_send(*observer_, observe{place, *all.broadcaster, *all.voter, *all.watch,
-                                       place.config->subjects(place.me)});
+    caf::anon_send(*observer_, rewired<observe>{{place, place.config->subjects(place.me)},
+                                                outlets{}
+                                                    .to<own_alert>(*all.broadcaster)
+                                                    .to<reach_changed>(*all.watch)
+                                                    .to<doubt_changed>(*all.voter)});
   caf::anon_send(*admission_, admit_to{latest_, *all.broadcaster});
   caf::anon_send(*merge_detector_, scout_for{place.config, *all.broadcaster});
   caf::anon_send(*view_confirmer_, installed{place.config, nullptr, nullptr});

@@ -92,6 +92,11 @@ private:
     return {parent_, std::move(actor)};
   }
 
+  template <class State, class... Args>
+  child<typename State::handle> start(Args... args) {
+    return {parent_, spawn_state<State>(parent_.system(), context_, std::move(args)...)};
+  }
+
   supervisor boss() const;
   void spawn_standing_actors();
   void take_seat(const position& place);

@@ -1,6 +1,6 @@
 #include "actors/membership/joiner.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "topology/attributes.hpp"
 #include "topology/random_source.hpp"
 
@@ -16,8 +16,8 @@ class joiner_state : public actor_state<joiner> {
 public:
   static constexpr const char* name = "rapid.joiner";
 
-  joiner_state(birth start, join_task task)
-      : actor_state(std::move(start)), task_(std::move(task)), random_(machine().random()),
+  joiner_state(setup start, join_task task)
+      : actor_state(std::move(start)), task_(std::move(task)), random_(platform().random()),
         last_answer_(now()), last_progress_(now()) {
     if (task_.towards) {
       known_.lineage = wire::abbreviate(task_.towards->lineage);
@@ -57,7 +57,7 @@ private:
     auto silence = now() - last_answer_;
     if (observers_.empty() || silence > times().probe_interval || ++rounds_ % 4 == 0) {
       for (const auto& seed : options().seeds)
-        wire().resolve(seed, self());
+        packets().resolve(seed, self());
       ask_some(task_.peers, 3);
       if (contact_)
         ask({&*contact_, 1});
@@ -80,9 +80,9 @@ private:
                                      task_.returning};
     // If datagrams get no answer, a stream may: then the cluster can tell us that UDP is blocked.
     auto also_stream = udp_suspect_ || now() - last_answer_ > times().probe_interval;
-    wire().send(others, known_, request);
+    packets().send(others, known_, request);
     if (also_stream)
-      wire().send(others, known_, request, wire::channel::stream);
+      packets().send(others, known_, request, wire::channel::stream);
     udp_suspect_ = also_stream;
   }
 
@@ -147,7 +147,7 @@ private:
     if (next_fetch_ && (now() < *next_fetch_ || random_.chance(0.5)))
       return;
     if (next_fetch_)
-      wire().send({&head.from, 1}, {{}, head.lineage, epoch{}}, wire::fetch{task_.self.id()});
+      packets().send({&head.from, 1}, {{}, head.lineage, epoch{}}, wire::fetch{task_.self.id()});
     next_fetch_ = now() + times().join_retry() / 2;
   }
 

@@ -1,6 +1,6 @@
 #include "actors/membership/joiner_admission.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/detection/alert_table.hpp"
 #include "topology/attributes.hpp"
 
@@ -121,8 +121,8 @@ private:
   }
 
   void reply(const member& who, const wire::join_reply& answer, wire::channel via) {
-    wire().send({&who.address(), 1}, {{}, wire::abbreviate(config().lineage()), config().at()},
-                answer, via);
+    packets().send({&who.address(), 1}, {{}, wire::abbreviate(config().lineage()), config().at()},
+                   answer, via);
   }
 
   void take_on(const wire::join_request& request, wire::channel via) {
@@ -150,19 +150,19 @@ private:
         return;
       ++checking_;
       each.checked_since = now();
-      each.nonce = static_cast<std::uint32_t>(machine().random());
+      each.nonce = static_cast<std::uint32_t>(platform().random());
     }
     if (!each.by_datagram() && now() - each.answered_at >= times().probe_timeout())
       each.answers = 0; // The run is broken.
     if (each.answers == 0)
       probe_by_datagram(each);
     if (!each.by_stream)
-      wire().probe(each.who, each.nonce, wire::probe_purpose::admission, wire::channel::stream);
+      packets().probe(each.who, each.nonce, wire::probe_purpose::admission, wire::channel::stream);
   }
 
   void probe_by_datagram(const applicant& each) {
-    wire().probe(each.who, each.nonce + each.answers, wire::probe_purpose::admission,
-                 wire::channel::datagram);
+    packets().probe(each.who, each.nonce + each.answers, wire::probe_purpose::admission,
+                    wire::channel::datagram);
   }
 
   join_outcome standing_of(const applicant& each) const {

@@ -19,5 +19,3 @@ using joiner_admission = receiver<admit_to, inbound<wire::join_request>, inbound
 joiner_admission spawn_admission(caf::actor_system& system, const context_ptr& shared);
 
 } // namespace rapid::detail
-
-RAPID_LOCAL_MESSAGE(admit_to)

@@ -1,6 +1,6 @@
 #include "actors/membership/leaver.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/mechanisms/roll_call.hpp"
 
 namespace rapid::detail {
@@ -10,10 +10,10 @@ class departure_state : public actor_state<leaver> {
 public:
   static constexpr const char* name = "rapid.departure";
 
-  departure_state(birth start, configuration_ptr successor, receiver<departed> listener)
+  departure_state(setup start, configuration_ptr successor, receiver<departed> listener)
       : actor_state(std::move(start)), config_(std::move(successor)),
         listener_(std::move(listener)),
-        call_(config_->voter_count(), static_cast<std::uint32_t>(machine().random()),
+        call_(config_->voter_count(), static_cast<std::uint32_t>(platform().random()),
               quick(times()), now() + times().gossip_round()),
         ends_at_(now()
                  + (config_->voter_count() > 0 ? times().handover_deadline() : times().resend())) {}
@@ -41,7 +41,7 @@ private:
     if (call_.is_over(now()))
       call_ = {config_->voter_count(), call_.nonce_of(0), quick(times()), now()};
     for (auto i : call_.advance(now()))
-      wire().probe(config_->voters()[i], call_.nonce_of(i), wire::probe_purpose::roll_call);
+      packets().probe(config_->voters()[i], call_.nonce_of(i), wire::probe_purpose::roll_call);
     wake_at(std::min(call_.next_step(), ends_at_));
   }
 

@@ -30,7 +30,7 @@ void life_cycle::take_new_id() {
   current_.reset();
   convalescing_ = false;
   current_.emplace(own_.parent, own_.shared, own_.inlet,
-                   member{own_.shared->machine->random_id<member_id>(), options().self,
+                   member{own_.shared->platform->random_id<member_id>(), options().self,
                           options().name, requests_.tags},
                    former_);
   set_status(member_state::joining);
@@ -56,7 +56,7 @@ void life_cycle::join(std::optional<merge_target> towards) {
 /// Under a new id, since some cluster may be admitting the old one just now.
 void life_cycle::found(std::optional<fork_point> origin) {
   take_new_id();
-  auto lineage = own_.shared->machine->random_id<lineage_id>();
+  auto lineage = own_.shared->platform->random_id<lineage_id>();
   own_.shared->count->add(origin ? counter::reforms : counter::foundings);
   log().info("founding the lineage " + to_string(lineage));
   install(configuration::found(lineage, current_->self(), options().rules, origin), nullptr);

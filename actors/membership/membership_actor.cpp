@@ -3,12 +3,12 @@
 #include <caf/typed_response_promise.hpp>
 
 #include "actors/api/check_options.hpp"
+#include "actors/io/actor_state.hpp"
 #include "actors/io/saved_state.hpp"
 #include "actors/keys/key_holder.hpp"
 #include "actors/keys/key_rotation.hpp"
 #include "actors/membership/life_cycle.hpp"
 #include "actors/membership/server_life.hpp"
-#include "actors/runtime/actor_state.hpp"
 #include "topology/attributes.hpp"
 #include "topology/maker.hpp"
 
@@ -30,7 +30,7 @@ class membership_state : public actor_state<full_interface> {
 public:
   static constexpr const char* name = "rapid.membership";
 
-  membership_state(birth start, publisher groups, inheritance given)
+  membership_state(setup start, publisher groups, inheritance given)
       : actor_state(std::move(start)), groups_(std::move(groups)), given_(std::move(given)) {}
 
   membership_state(const membership_state&) = delete;
@@ -38,8 +38,8 @@ public:
 
   ~membership_state() {
     life_.reset();
-    wire().close();
-    machine().end_work_aside();
+    packets().close();
+    platform().end_work_aside();
     if (shared_context()->disk)
       shared_context()->disk->close();
     groups_.stop();
@@ -153,7 +153,7 @@ private:
     });
     auto& system = self()->system();
     if (!given_.keys.empty()) {
-      wire().use_keys(given_.keys);
+      packets().use_keys(given_.keys);
       holder_ = {*self(), spawn_key_holder(system, shared_context(), std::move(given_.keys))};
       rotation_ = {*self(), spawn_key_rotation(system, shared_context())};
     }
@@ -164,7 +164,7 @@ private:
       life_ = std::make_unique<server_life>(parts, std::move(given_.ledger));
     else
       life_ = std::make_unique<life_cycle>(parts, std::move(given_.peers));
-    wire().open(*dispatcher_);
+    packets().open(*dispatcher_);
   }
 
   void settle() {

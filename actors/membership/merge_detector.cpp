@@ -1,6 +1,6 @@
 #include "actors/membership/merge_detector.hpp"
 
-#include "actors/runtime/actor_state.hpp"
+#include "actors/io/actor_state.hpp"
 #include "consensus/membership/merge_rule.hpp"
 #include "topology/random_source.hpp"
 
@@ -12,8 +12,8 @@ class merge_detector_state : public actor_state<merge_detector> {
 public:
   static constexpr const char* name = "rapid.merge_detector";
 
-  merge_detector_state(birth start, scouting_task task)
-      : actor_state(std::move(start)), task_(std::move(task)), random_(machine().random()),
+  merge_detector_state(setup start, scouting_task task)
+      : actor_state(std::move(start)), task_(std::move(task)), random_(platform().random()),
         eager_until_(now() + (task_.former.empty() ? duration{} : times().regrouping())) {
     random_.shuffle(task_.former);
   }
@@ -70,7 +70,7 @@ private:
 
   void run_round() {
     for (const auto& seed : options().seeds)
-      wire().resolve(seed, self());
+      packets().resolve(seed, self());
     // Only a reformed lineage keeps them as seeds. After a merge, they are just stragglers.
     auto is_eager = now() < eager_until_;
     if (!is_eager && !config().data().origin)
@@ -85,9 +85,9 @@ private:
 
   void ask(const address& where) {
     if (now() - nonces_[0].second > times().probe_interval)
-      nonces_ = {std::pair{machine().random(), now()}, nonces_[0]};
-    wire().send(where, config(),
-                wire::seed_query{options().cluster, nonces_[0].first, where, task_.self, false});
+      nonces_ = {std::pair{platform().random(), now()}, nonces_[0]};
+    packets().send(where, config(),
+                   wire::seed_query{options().cluster, nonces_[0].first, where, task_.self, false});
   }
 
   bool is_fresh(std::uint64_t nonce) const {
@@ -102,8 +102,8 @@ private:
       return count(counter::dropped_foreign);
     const wire::lineage_summary ours{config().lineage(), config().data().weight, has_quorum_,
                                      config().rules()};
-    wire().send(head.from, config(),
-                wire::seed_answer{query.nonce, query.dialed, task_.self, ours});
+    packets().send(head.from, config(),
+                   wire::seed_answer{query.nonce, query.dialed, task_.self, ours});
     if (head.lineage != 0 && head.lineage != wire::abbreviate(config().lineage())
         && now() >= next_ask_back_) {
       next_ask_back_ = now() + times().probe_interval;

@@ -26,5 +26,3 @@ merge_detector spawn_merge_detector(caf::actor_system& system, const context_ptr
                                     scouting_task task);
 
 } // namespace rapid::detail
-
-RAPID_LOCAL_MESSAGE(scout_for)

@@ -62,7 +62,7 @@ public:
 protected:
   const settings& options() const noexcept { return own_.shared->options; }
   logger& log() const noexcept { return own_.shared->log; }
-  instant now() const { return own_.shared->machine->now(); }
+  instant now() const { return own_.shared->platform->now(); }
 
   bool is_joining_as(const member_id& id) const;
   bool is_seated_in(const config_id& id) const;

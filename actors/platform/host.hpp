@@ -2,23 +2,14 @@
 
 #include <functional>
 
-#include <caf/fwd.hpp>
-
-#include "consensus/protocol/timing.hpp"
+#include "actors/runtime/wake_timer.hpp"
 
 namespace rapid::detail {
 
 /// Where a member gets time and chance from. The simulator gives each member its own, so that one
 /// can pause or drift while the others run on.
-class host {
+class host : public clock {
 public:
-  virtual ~host() = default;
-
-  /// Monotonic: the wall clock is never read.
-  virtual instant now() const = 0;
-
-  virtual void schedule(instant when, caf::strong_actor_ptr to, caf::message what) = 0;
-
   /// 64 bits that are good enough for ids.
   virtual std::uint64_t random() = 0;
 

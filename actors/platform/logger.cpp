@@ -10,24 +10,11 @@ std::shared_ptr<spdlog::logger> logger::standard_error() {
                                           std::make_shared<spdlog::sinks::stderr_sink_mt>());
 }
 
-void logger::debug(const std::string& text) const {
+void logger::write(severity level, const std::string& text) const {
+  constexpr std::array levels{spdlog::level::debug, spdlog::level::info, spdlog::level::warn,
+                              spdlog::level::err};
   if (logger_)
-    logger_->debug(text);
-}
-
-void logger::info(const std::string& text) const {
-  if (logger_)
-    logger_->info(text);
-}
-
-void logger::warn(const std::string& text) const {
-  if (logger_)
-    logger_->warn(text);
-}
-
-void logger::error(const std::string& text) const {
-  if (logger_)
-    logger_->error(text);
+    logger_->log(levels.at(static_cast<std::size_t>(level)), text);
 }
 
 bool logger::may_repeat(std::string_view topic, instant now) {

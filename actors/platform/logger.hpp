@@ -5,7 +5,7 @@
 #include <mutex>
 #include <string>
 
-#include "consensus/protocol/timing.hpp"
+#include "consensus/protocol/effects.hpp"
 
 namespace spdlog {
 class logger;
@@ -24,10 +24,11 @@ public:
   /// A logger for standard error that spdlog's global registry does not know of.
   static std::shared_ptr<spdlog::logger> standard_error();
 
-  void debug(const std::string& text) const;
-  void info(const std::string& text) const;
-  void warn(const std::string& text) const;
-  void error(const std::string& text) const;
+  void write(severity level, const std::string& text) const;
+  void debug(const std::string& text) const { write(severity::debug, text); }
+  void info(const std::string& text) const { write(severity::info, text); }
+  void warn(const std::string& text) const { write(severity::warn, text); }
+  void error(const std::string& text) const { write(severity::error, text); }
 
   /// Whether to write about `topic`, a literal, now. For what other machines can cause at will.
   bool may_repeat(std::string_view topic, instant now);

@@ -19,11 +19,11 @@ caf::error error_of(const std::exception_ptr& thrown) {
   }
 }
 
-class custom_monitor final : public caf::event_based_actor {
+class monitor_actor final : public caf::event_based_actor {
 public:
-  custom_monitor(caf::actor_config& config, std::shared_ptr<host> machine, monitor_function start,
-                 monitored_edge edge)
-      : event_based_actor(config), machine_(std::move(machine)), start_(std::move(start)),
+  monitor_actor(caf::actor_config& config, job_runner run_aside, monitor_function start,
+                monitored_edge edge)
+      : event_based_actor(config), run_aside_(std::move(run_aside)), start_(std::move(start)),
         edge_(std::move(edge)) {
     set_default_handler(caf::drop);
     set_exception_handler([](std::exception_ptr& thrown) { return error_of(thrown); });
@@ -39,7 +39,7 @@ public:
       held = nullptr;
       registry.dec_running();
     };
-    if (machine_->run_aside(turn))
+    if (run_aside_(turn))
       return awaiting_message;
     cleanup(make_error(errc::overflow, "too many monitors are waiting to run"), unit);
     return done;
@@ -61,17 +61,17 @@ private:
       resume(&unit, 0);
   }
 
-  std::shared_ptr<host> machine_;
+  job_runner run_aside_;
   monitor_function start_;
   monitored_edge edge_;
 };
 
 } // namespace
 
-caf::actor spawn_custom_monitor(caf::actor_system& system, std::shared_ptr<host> machine,
+caf::actor spawn_custom_monitor(caf::actor_system& system, job_runner run_aside,
                                 monitor_function start, monitored_edge edge) {
-  return system.spawn<custom_monitor, caf::hidden>(std::move(machine), std::move(start),
-                                                   std::move(edge));
+  return system.spawn<monitor_actor, caf::hidden>(std::move(run_aside), std::move(start),
+                                                  std::move(edge));
 }
 
 } // namespace rapid::detail

@@ -6,9 +6,9 @@
 #include "actors/platform/counters.hpp"
 #include "actors/platform/simulated/simulated_disk.hpp"
 #include "actors/platform/simulated/simulated_process.hpp"
-#include "actors/runtime/settings.hpp"
 #include "apps/sim/checker.hpp"
 #include "apps/sim/process_disk.hpp"
+#include "consensus/protocol/settings.hpp"
 #include "rapid/membership.hpp"
 #include "topology/configuration_pool.hpp"
 

@@ -12,22 +12,22 @@ void vote_tally::vote(const change_digest& digest, member_index voter) {
   changed_.emplace(digest, voter / 8 / part_bytes * part_bytes);
 }
 
-vote_tally::outcome vote_tally::merge(const vote_bitmap& news) {
+merge_outcome vote_tally::merge(const vote_bitmap& news) {
   if (news.offset % part_bytes != 0 || news.bits.size() > part_bytes
       || !voters_.fits(news.offset, news.bits))
-    return outcome::senseless;
+    return merge_outcome::senseless;
   if (std::ranges::all_of(news.bits, [](auto byte) { return byte == 0; }))
-    return outcome::unchanged;
+    return merge_outcome::unchanged;
   if (!votes_.contains(news.digest) && votes_.size() >= max_proposals) {
     voters_.merge(news.offset, news.bits); // They will vote for none of those that we count.
-    return outcome::full;
+    return merge_outcome::full;
   }
   auto& voters = votes_.try_emplace(news.digest, voters_.universe()).first->second;
   if (!voters.merge(news.offset, news.bits))
-    return outcome::unchanged;
+    return merge_outcome::unchanged;
   voters_.merge(news.offset, news.bits);
   changed_.emplace(news.digest, news.offset);
-  return outcome::changed;
+  return merge_outcome::changed;
 }
 
 std::optional<change_digest> vote_tally::winner() const {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 
+#include "consensus/protocol/alert.hpp"
 #include "consensus/protocol/paxos_messages.hpp"
 #include "consensus/protocol/quorum.hpp"
 
@@ -16,14 +17,12 @@ class vote_tally {
 public:
   static constexpr std::size_t part_bytes = 1024;
 
-  enum class outcome { unchanged, changed, senseless, full };
-
   explicit vote_tally(member_index members) : voters_(members) {}
 
   /// Counts this member's own vote, which always has room.
   void vote(const change_digest& digest, member_index voter);
 
-  outcome merge(const vote_bitmap& news);
+  merge_outcome merge(const vote_bitmap& news);
 
   /// The change that a fast quorum voted for.
   std::optional<change_digest> winner() const;

@@ -57,24 +57,24 @@ bool alert_table::makes_sense(const alert& news) const {
   return !news.leaving && news.tags_version == 0 && !news.merge && news.health_version == 0;
 }
 
-alert_table::outcome alert_table::merge(const alert& news) {
+merge_outcome alert_table::merge(const alert& news) {
   if (!makes_sense(news))
-    return outcome::senseless;
+    return merge_outcome::senseless;
   const auto& id = subject_of(news, *config_).id();
   auto entry = alerts_.find(id);
   if (entry == alerts_.end()) {
     if (news.joiner && config_->has(id))
-      return outcome::senseless;
+      return merge_outcome::senseless;
     if (news.joiner && (joiners_ == max_joiners || bytes_ + wire_bytes(news) > max_table_bytes))
-      return outcome::full;
+      return merge_outcome::full;
     joiners_ += news.joiner ? 1 : 0;
     entry = alerts_.emplace(id, news).first;
   } else {
     auto& known = entry->second;
     if (known.joiner != news.joiner)
-      return outcome::senseless;
+      return merge_outcome::senseless;
     if (!adds_to(known, news))
-      return outcome::unchanged;
+      return merge_outcome::unchanged;
     digest_ -= digest_of(id, known);
     bytes_ -= wire_bytes(known);
     absorb(known, news);
@@ -82,7 +82,7 @@ alert_table::outcome alert_table::merge(const alert& news) {
   digest_ += digest_of(id, entry->second);
   bytes_ += wire_bytes(entry->second);
   changed_.insert(id);
-  return outcome::changed;
+  return merge_outcome::changed;
 }
 
 alert alert_table::draft(const member& subject) const {
@@ -104,51 +104,51 @@ std::optional<std::size_t> alert_table::own_slot(const member& subject) const {
   return slot < observers.size() ? std::optional{slot} : std::nullopt;
 }
 
-alert_table::outcome alert_table::report(const member& subject, bool raised) {
+merge_outcome alert_table::report(const member& subject, bool raised) {
   auto slot = own_slot(subject);
   if (!slot)
-    return outcome::senseless;
+    return merge_outcome::senseless;
   auto next = draft(subject);
   if (next.stands(*slot) == raised)
-    return outcome::unchanged;
+    return merge_outcome::unchanged;
   ++next.sequences[*slot];
   return merge(next);
 }
 
-alert_table::outcome alert_table::renew(const member& subject) {
+merge_outcome alert_table::renew(const member& subject) {
   report(subject, false);
   return report(subject, true);
 }
 
-alert_table::outcome alert_table::request_leave() {
+merge_outcome alert_table::request_leave() {
   auto next = draft((*config_)[me_]);
   next.leaving = true;
   return merge(next);
 }
 
-alert_table::outcome alert_table::request_health(bool sick) {
+merge_outcome alert_table::request_health(bool sick) {
   auto next = draft((*config_)[me_]);
   if (next.is_sick() == sick)
-    return outcome::unchanged;
+    return merge_outcome::unchanged;
   ++next.health_version;
   return merge(next);
 }
 
-alert_table::outcome alert_table::request_tags(const tag_map& tags) {
+merge_outcome alert_table::request_tags(const tag_map& tags) {
   auto next = draft((*config_)[me_]);
   if (tags == (next.tags_version == 0 ? (*config_)[me_].tags() : next.tags))
-    return outcome::unchanged;
+    return merge_outcome::unchanged;
   ++next.tags_version;
   next.tags = tags;
   return merge(next);
 }
 
-alert_table::outcome alert_table::request_merge_step(const merge_step& asked) {
+merge_outcome alert_table::request_merge_step(const merge_step& asked) {
   // One of each kind is enough, and more would keep the cut from settling.
   if (std::ranges::any_of(alerts_, [&](const auto& x) {
         return x.second.merge && (x.second.merge->dissolves() || !asked.dissolves());
       }))
-    return outcome::unchanged;
+    return merge_outcome::unchanged;
   auto next = draft((*config_)[me_]);
   next.merge = asked;
   return merge(next);

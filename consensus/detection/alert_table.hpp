@@ -16,25 +16,23 @@ inline constexpr std::size_t max_table_bytes = std::size_t{16} << 20U;
 /// One member's copy of the alerts of one configuration.
 class alert_table {
 public:
-  enum class outcome { unchanged, changed, senseless, full };
-
   /// A server has no index `me`, but one among the servers.
   alert_table(configuration_ptr config, member_index me, member_index server = no_index)
       : config_(std::move(config)), me_(me), server_(server) {}
 
   /// Takes in what another member knows.
-  outcome merge(const alert& news);
+  merge_outcome merge(const alert& news);
 
   /// Raises or withdraws this member's own report. Senseless unless it observes `subject`.
-  outcome report(const member& subject, bool raised);
+  merge_outcome report(const member& subject, bool raised);
 
   /// Raises this member's standing report anew, to show that its author lives.
-  outcome renew(const member& subject);
+  merge_outcome renew(const member& subject);
 
-  outcome request_leave();
-  outcome request_health(bool sick);
-  outcome request_tags(const tag_map& tags);
-  outcome request_merge_step(const merge_step& asked);
+  merge_outcome request_leave();
+  merge_outcome request_health(bool sick);
+  merge_outcome request_tags(const tag_map& tags);
+  merge_outcome request_merge_step(const merge_step& asked);
 
   const alert* find(const member_id& subject) const;
 

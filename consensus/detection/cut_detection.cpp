@@ -1,6 +1,7 @@
 #include "consensus/detection/cut_detection.hpp"
 
 #include "consensus/detection/alert_table.hpp"
+#include "consensus/protocol/mode.hpp"
 
 namespace rapid::detail {
 
@@ -89,7 +90,7 @@ instant cut_detection::quiet_at(const cut& tally) const {
   auto quiet = last_news_ + times_.settle(tally.joining.size());
   // Members that hear no alerts cannot pause their requests together, and a few voters that differ
   // soon agree.
-  if (config_->is_centralized())
+  if (!mode_of(config_->rules()).members_hear_alerts)
     quiet = std::min(quiet, *ready_since_ + times_.batch_hold());
   // Servers that have just been cut off themselves need time to take their word back.
   if (tally.by_servers)

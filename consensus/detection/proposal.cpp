@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "consensus/protocol/mode.hpp"
 #include "topology/hasher.hpp"
 
 namespace rapid::detail {
@@ -31,7 +32,7 @@ proposal compose(const configuration& config, const proposal_parts& parts) {
   auto count_out = [&](const member& who) {
     result.absent.insert(config.find_voter(who.id()).value_or(no_index));
   };
-  auto merge = config.is_centralized() ? std::nullopt : parts.extra.merge;
+  auto merge = mode_of(config.rules()).members_own_lineage ? parts.extra.merge : std::nullopt;
   std::map<member_id, removal_reason> gone;
   for (const auto& who : parts.left)
     gone.emplace(who.id(), removal_reason::left);

@@ -9,6 +9,10 @@
 
 namespace rapid::detail {
 
+/// What came of merging news into a table of alerts or votes. News is senseless if no honest member
+/// of this configuration could have sent it.
+enum class merge_outcome { unchanged, changed, senseless, full };
+
 /// All that has been said about one subject in one configuration. Each field has one author and
 /// only grows, so copies merge in any order and a withdrawn report never comes back.
 struct alert {

@@ -27,6 +27,11 @@ struct timing {
   /// For which an observer goes on doubting itself after its edges recover.
   duration doubt_linger() const { return 2 * probe_interval; }
 
+  /// Between two occasions on which an alert makes an observer probe all its subjects.
+  duration sweep_gap() const { return probe_interval / 2; }
+  /// For which a server's call to reinforce holds, unless it is repeated.
+  duration reinforcement_life() const { return 2 * probe_interval; }
+
   /// Between two rounds of gossip.
   duration gossip_round() const { return probe_interval / 50; }
   /// Between the first two repairs sent by one member. Further ones come ever more slowly.

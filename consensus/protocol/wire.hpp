@@ -36,6 +36,11 @@ inline std::uint32_t abbreviate(const member_id& id) {
   return static_cast<std::uint32_t>(id.low);
 }
 
+/// The header of a packet that is about that configuration. The sender fills in its address.
+inline header about(const configuration& config) {
+  return {{}, abbreviate(config.lineage()), config.at()};
+}
+
 /// `alarm` is a roll call by a member that has lost its quorum. Whoever hears it calls the roll
 /// too.
 enum class probe_purpose : std::uint32_t {

@@ -1,5 +1,6 @@
 #include <caf/event_based_actor.hpp>
 
+#include "actors/runtime/custom_monitor.hpp"
 #include "tests/actors/cluster_fixture.hpp"
 
 using namespace rapid;
@@ -16,6 +17,14 @@ void expect_a_silent_member_to_go(cluster_fixture& c, std::size_t size) {
 std::size_t members_in(const cluster_fixture& c) {
   return static_cast<std::size_t>(std::ranges::count_if(
       c.running(), [&](auto host) { return c[host].status.state == member_state::member; }));
+}
+
+} // namespace
+
+namespace {
+
+std::shared_ptr<const detail::custom_monitor> as_custom(monitor_function start) {
+  return std::make_shared<detail::custom_monitor>(detail::custom_monitor{std::move(start)});
 }
 
 } // namespace
@@ -46,13 +55,13 @@ BOOST_AUTO_TEST_CASE(a_policy_replaces_the_window) {
 
 BOOST_AUTO_TEST_CASE(an_actor_gives_its_verdict_whenever_it_likes_and_ends_with_its_edge) {
   auto alive = std::make_shared<int>();
-  defaults.monitor = [alive](caf::event_based_actor* self, const monitored_edge& edge) {
+  defaults.monitor = as_custom([alive](caf::event_based_actor* self, const monitored_edge& edge) {
     self->attach_functor([alive] { --*alive; });
     ++*alive;
     if (host_of(edge.subject.address()) == 4)
       self->delayed_send(edge.observer, 10s, verdict{true});
     return caf::behavior{};
-  };
+  });
   defaults.rejoin = false;
   form(5);
   BOOST_TEST(*alive == 5 * 4);
@@ -82,11 +91,11 @@ BOOST_AUTO_TEST_CASE(the_window_stands_in_for_a_policy_that_throws_until_it_is_t
 }
 
 BOOST_AUTO_TEST_CASE(the_verdict_of_a_monitor_that_dies_goes_with_it) {
-  defaults.monitor = [](caf::event_based_actor* self, const monitored_edge& edge) {
+  defaults.monitor = as_custom([](caf::event_based_actor* self, const monitored_edge& edge) {
     self->send(edge.observer, verdict{host_of(edge.subject.address()) == 1});
     self->quit();
     return caf::behavior{};
-  };
+  });
   form(5);
   BOOST_TEST(changes_until(hosts(0, 5)) == 0U);
   expect_a_silent_member_to_go(*this, 5);

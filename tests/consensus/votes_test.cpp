@@ -117,8 +117,8 @@ BOOST_AUTO_TEST_CASE(repairs_slow_down_while_differences_last) {
 
 BOOST_AUTO_TEST_CASE(votes_of_members_that_do_not_exist_are_refused) {
   vote_tally tally{4};
-  BOOST_CHECK(tally.merge({{1, 1}, 0, {0xf0}}) == vote_tally::outcome::senseless);
-  BOOST_CHECK(tally.merge({{1, 1}, 0, {0, 1}}) == vote_tally::outcome::senseless);
+  BOOST_CHECK(tally.merge({{1, 1}, 0, {0xf0}}) == merge_outcome::senseless);
+  BOOST_CHECK(tally.merge({{1, 1}, 0, {0, 1}}) == merge_outcome::senseless);
   BOOST_TEST(!tally.winner());
 }
 

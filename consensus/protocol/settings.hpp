@@ -5,11 +5,14 @@
 
 #include "consensus/protocol/cluster_key.hpp"
 #include "consensus/protocol/timing.hpp"
-#include "rapid/monitor.hpp"
+#include "rapid/verdict_policy.hpp"
 #include "topology/address_text.hpp"
 #include "topology/cluster_rules.hpp"
 
 namespace rapid::detail {
+
+/// The application's monitor is an actor, so only the actors can look inside.
+struct custom_monitor;
 
 /// A member's options, checked and parsed.
 struct settings {
@@ -33,7 +36,7 @@ struct settings {
   verdict_policy detector = window_policy();
   /// The application's. At most one is set.
   verdict_policy policy{};
-  monitor_function monitor{};
+  std::shared_ptr<const custom_monitor> monitor{};
   std::size_t indirect_probes = 0;
   bool well = true;
   /// For a server, the whole ensemble.

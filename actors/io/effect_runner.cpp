@@ -1,0 +1,41 @@
+#include "actors/io/effect_runner.hpp"
+
+namespace rapid::detail {
+
+namespace {
+
+template <class... Handlers>
+struct one_of : Handlers... {
+  using Handlers::operator()...;
+};
+
+template <class... Handlers>
+one_of(Handlers...) -> one_of<Handlers...>;
+
+} // namespace
+
+environment effect_runner::make_environment() const {
+  return {&context_.options, [&source = *context_.platform] { return source.random(); }};
+}
+
+void effect_runner::run(effects todo) {
+  auto& packets = context_.packets;
+  const one_of carry_out{
+      [&](const send_packet& x) { packets.send(x.to, x.head, x.body, x.via); },
+      [&](const send_probe& x) { packets.probe(x.target, x.nonce, x.purpose, x.via); },
+      [&](const set_digest& x) { packets.set_digest(x.head, x.which, x.digest); },
+      [&](const resolve_name& x) {
+        packets.resolve(x.name, caf::actor_cast<receiver<resolution>>(self_));
+      },
+      [&](notify& x) { outlets_.deliver(x.notice); },
+      [&](const set_timer& x) { timer_.wake_at(x.due); },
+      [&](const add_count& x) { context_.count->add(x.which, x.amount); },
+      [&](const write_log& x) {
+        if (x.topic.empty() || context_.log.may_repeat(x.topic, timer_.now()))
+          context_.log.write(x.level, x.text);
+      }};
+  for (auto& each : todo.then)
+    std::visit(carry_out, each);
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "actors/io/actor_state.hpp"
+#include "actors/io/effect_runner.hpp"
+
+namespace rapid::detail {
+
+/// The state of an actor that runs one machine. Each message is an event, and the effects are
+/// carried out before the next. The actor decides nothing.
+template <class Handle, class Machine>
+class machine_actor : public actor_state<Handle> {
+public:
+  /// `args` are for the machine.
+  template <class... Args>
+  machine_actor(typename actor_state<Handle>::setup given, outlets to, Args... args)
+      : actor_state<Handle>(std::move(given)),
+        runner_(*this->shared_context(), *this, this->self()->ctrl(), std::move(to)),
+        machine_(runner_.make_environment(), std::move(args)...) {}
+
+  void start() {
+    if constexpr (requires { machine_.on(started{}); })
+      on(started{});
+  }
+
+  template <class Event>
+  void on(const Event& event) {
+    runner_.feed(machine_, event);
+  }
+
+  template <class Event>
+  void on(const rewired<Event>& message) {
+    runner_.wiring().update(message.to);
+    on(message.event);
+  }
+
+  void on(const wake& timer) {
+    if (this->take(timer))
+      runner_.feed(machine_, timer);
+  }
+
+protected:
+  outlets& wiring() noexcept { return runner_.wiring(); }
+  const Machine& machine() const noexcept { return machine_; }
+
+private:
+  effect_runner runner_;
+  Machine machine_;
+};
+
+} // namespace rapid::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+
+#include <caf/actor_system.hpp>
+#include <caf/typed_event_based_actor.hpp>
+
+#include "actors/runtime/messaging.hpp"
+
+namespace rapid::detail {
+
+/// A behavior that passes each message of the interface to `state.on`.
+template <class State, class... Messages>
+typename receiver<Messages...>::behavior_type pass_all_to(State& state,
+                                                          const receiver<Messages...>*) {
+  return {[&state](const Messages& message) { state.on(message); }...};
+}
+
+/// A typed actor round a state class, which CAF 0.17's `stateful_actor` cannot pass arguments to.
+/// The state has a `handle` type and a `name`. It has either a `make_behavior`, or a `start` and an
+/// `on` for each message.
+template <class State>
+class stateful final : public State::handle::base {
+public:
+  template <class Shared, class... Args>
+  stateful(caf::actor_config& config, Shared shared, Args... args)
+      : State::handle::base(config), counted_(shared->count) {
+    state_.emplace(typename State::setup{this, std::move(shared)}, std::move(args)...);
+  }
+
+  const char* name() const override { return State::name; }
+  void on_exit() override { state_.reset(); }
+
+protected:
+  typename State::handle::behavior_type make_behavior() override {
+    if constexpr (requires { state_->make_behavior(); }) {
+      return state_->make_behavior();
+    } else {
+      state_->start();
+      return pass_all_to(*state_, static_cast<const typename State::handle*>(nullptr));
+    }
+  }
+
+private:
+  typename State::lifetime counted_; // Outlives the state, so that a leaked actor shows.
+  std::optional<State> state_;
+};
+
+/// Hidden, since only the membership actor should keep the actor system from ending.
+template <class State, class... Args>
+typename State::handle spawn_state(caf::actor_system& system, Args... args) {
+  return system.spawn<stateful<State>, caf::hidden>(std::move(args)...);
+}
+
+} // namespace rapid::detail

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+namespace rapid::detail {
+
+// docs/limits.md explains each counter of a bound, and docs/library.md the others.
+#define RAPID_COUNTERS(X)                                                                          \
+  X(views)                                                                                         \
+  X(alerts_raised)                                                                                 \
+  X(alerts_withdrawn)                                                                              \
+  X(fast_decisions)                                                                                \
+  X(fallback_ballots)                                                                              \
+  X(fallback_decisions)                                                                            \
+  X(reinforcements)                                                                                \
+  X(deadline_promotions)                                                                           \
+  X(repairs_sent)                                                                                  \
+  X(fetches)                                                                                       \
+  X(snapshot_catch_ups)                                                                            \
+  X(evictions)                                                                                     \
+  X(foundings)                                                                                     \
+  X(reforms)                                                                                       \
+  X(dissolutions)                                                                                  \
+  X(moves)                                                                                         \
+  X(storage_errors)                                                                                \
+  X(actors_died)                                                                                   \
+  X(actors_started)                                                                                \
+  X(actors_ended)                                                                                  \
+  X(seatings)                                                                                      \
+  X(monitors_failed)                                                                               \
+  X(indirect_probes)                                                                               \
+  X(round_trips)                                                                                   \
+  X(round_trip_microseconds)                                                                       \
+  X(dropped_requests_full)                                                                         \
+  X(joiners_expired)                                                                               \
+  X(packets_sent)                                                                                  \
+  X(packets_received)                                                                              \
+  X(bytes_sent)                                                                                    \
+  X(bytes_received)                                                                                \
+  X(history_trimmed)                                                                               \
+  X(dropped_malformed)                                                                             \
+  X(dropped_oversized)                                                                             \
+  X(dropped_unauthenticated)                                                                       \
+  X(dropped_other_version)                                                                         \
+  X(dropped_foreign)                                                                               \
+  X(dropped_senseless)                                                                             \
+  X(dropped_mailbox_full)                                                                          \
+  X(dropped_future_full)                                                                           \
+  X(dropped_joiners_full)                                                                          \
+  X(dropped_proposals_full)                                                                        \
+  X(dropped_ballots_full)                                                                          \
+  X(dropped_send_queue_full)                                                                       \
+  X(dropped_send_failed)                                                                           \
+  X(dropped_connections_full)                                                                      \
+  X(dropped_stream_buffers_full)                                                                   \
+  X(dropped_stream_timeout)
+
+#define RAPID_ENUMERATOR(name) name,
+enum class counter { RAPID_COUNTERS(RAPID_ENUMERATOR) };
+#undef RAPID_ENUMERATOR
+
+#define RAPID_NAME(name) std::string_view{#name},
+inline constexpr std::array counter_names{RAPID_COUNTERS(RAPID_NAME)};
+#undef RAPID_NAME
+
+} // namespace rapid::detail
