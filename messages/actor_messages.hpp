@@ -1,40 +1,10 @@
 #pragma once
 
 #include "actors/runtime/messaging.hpp"
-#include "consensus/detection/events.hpp"
+#include "consensus/agreement/events.hpp"
+#include "consensus/membership/leaving.hpp"
 
 namespace rapid::detail {
-
-/// How the fast round stands.
-struct fast_round_status {
-  proposal standing;
-  bool voted = false;
-  bool winnable = true;
-};
-
-struct round_closed {
-  /// Null if this member cast no fast vote, as it now never will.
-  change_ptr vote;
-};
-
-struct close_round {
-  receiver<round_closed> reply_to;
-};
-
-/// A change was chosen.
-struct decided {
-  decision made;
-};
-
-/// A whole configuration that has this member in it.
-struct snapshot_fetched {
-  inbound<wire::snapshot> source;
-};
-
-/// This member is no longer in its cluster, and the decision is not at hand.
-struct eviction_learned {
-  member_id id;
-};
 
 /// Why a joiner is not in yet.
 struct join_progress {
@@ -70,8 +40,5 @@ struct better_lineage_found {
 struct saved {
   std::string error;
 };
-
-/// A leaver has nothing more to hand over.
-struct departed {};
 
 } // namespace rapid::detail

@@ -1,13 +1,16 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/agreement/decision_spreading.hpp"
 
 namespace rapid::detail {
 
-/// Tells others what was decided: its gossip peers, the removed, the newcomers, and whoever asks.
+/// Tells others what was decided.
 using decision_broadcaster = receiver<installed, inbound<wire::fetch>, earlier_epoch_seen>;
 
-decision_broadcaster spawn_decision_broadcaster(caf::actor_system& system,
-                                                const context_ptr& shared, member_id self);
+struct decision_broadcaster_state : machine_actor<decision_broadcaster, decision_spreading> {
+  static constexpr const char* name = "rapid.decision_broadcaster";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

@@ -1,15 +1,17 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/agreement/catch_up.hpp"
 
 namespace rapid::detail {
 
-/// Learns what this member missed: the decisions, a snapshot, or that it was removed.
+/// Fetches what this process has missed.
 using decision_fetcher = receiver<installed, later_epoch_seen, inbound<wire::decisions>,
                                   inbound<wire::snapshot>, inbound<wire::evicted>>;
 
-decision_fetcher
-spawn_decision_fetcher(caf::actor_system& system, const context_ptr& shared, member_id self,
-                       receiver<decided, snapshot_fetched, eviction_learned> installer);
+struct decision_fetcher_state : machine_actor<decision_fetcher, catch_up> {
+  static constexpr const char* name = "rapid.decision_fetcher";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

@@ -1,21 +1,18 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/agreement/classic_round.hpp"
 
 namespace rapid::detail {
 
-/// The first message to a `paxos_fallback`: whom to ask to close the fast round.
-struct fast_round_at {
-  receiver<close_round> voter;
-};
-
-/// Classic Paxos for one configuration, for when the fast round cannot decide. Every member is an
-/// acceptor, and any may coordinate.
+/// Runs classic Paxos for one configuration, when the fast round cannot decide.
 using paxos_fallback =
-    receiver<fast_round_at, fast_round_status, round_closed, inbound<prepare>, inbound<promise>,
-             inbound<accept>, inbound<accepted>, inbound<outbid>, wake>;
+    receiver<rewired<fast_round_wired>, fast_round_status, round_closed, inbound<prepare>,
+             inbound<promise>, inbound<accept>, inbound<accepted>, inbound<outbid>, wake>;
 
-paxos_fallback spawn_paxos_fallback(caf::actor_system& system, const context_ptr& shared,
-                                    position place, receiver<decided> installer);
+struct paxos_fallback_state : machine_actor<paxos_fallback, classic_round> {
+  static constexpr const char* name = "rapid.paxos_fallback";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

@@ -1,19 +1,17 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/agreement/quorum_check.hpp"
 
 namespace rapid::detail {
 
-/// Tells whether a quorum of one configuration can be reached. It calls the roll only when a change
-/// is overdue and a subject is dead, many subjects are silent, or another member has lost its
-/// quorum. So it costs nothing otherwise. An ensemble is called all the time: that is the poll by
-/// which members learn of a view that no push has brought them.
+/// Tells whether a quorum of one configuration can be reached.
 using quorum_watch =
     receiver<need_changed, reach_changed, inbound<wire::probe>, inbound<wire::ack>, wake>;
 
-/// `observer` hears how each roll call ended, and `listener` when the quorum is lost or back.
-quorum_watch spawn_quorum_watch(caf::actor_system& system, const context_ptr& shared,
-                                position place, receiver<quorum_report> observer,
-                                receiver<quorum_report> listener);
+struct quorum_watch_state : machine_actor<quorum_watch, quorum_check> {
+  static constexpr const char* name = "rapid.quorum_watch";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

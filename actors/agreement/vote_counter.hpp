@@ -1,16 +1,17 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/agreement/fast_round.hpp"
 
 namespace rapid::detail {
 
-/// Runs the fast round of one configuration: votes at most once, gossips the bitmaps of votes, and
-/// decides on a fast quorum.
+/// Runs the fast round of one configuration.
 using vote_counter =
     receiver<cut_changed, doubt_changed, close_round, inbound<wire::votes>, difference_seen, wake>;
 
-vote_counter spawn_vote_counter(caf::actor_system& system, const context_ptr& shared,
-                                position place, receiver<fast_round_status> fallback,
-                                receiver<decided> installer);
+struct vote_counter_state : machine_actor<vote_counter, fast_round> {
+  static constexpr const char* name = "rapid.vote_counter";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

@@ -34,7 +34,11 @@ void effect_runner::run(effects todo) {
         if (x.topic.empty() || context_.log.may_repeat(x.topic, timer_.now()))
           context_.log.write(x.level, x.text);
       }};
-  for (auto& each : todo.then)
+  auto write = [this](const durable_state& state) {
+    return outlets_.ledger() == nullptr || outlets_.ledger()->write(state);
+  };
+  auto retry_at = todo.persist ? timer_.now() + context_.options.times.write_retry() : instant{};
+  for (auto& each : write_ahead_.release(std::move(todo), write, retry_at))
     std::visit(carry_out, each);
 }
 

@@ -3,6 +3,7 @@
 #include "actors/io/context.hpp"
 #include "actors/io/outlets.hpp"
 #include "consensus/protocol/machine.hpp"
+#include "consensus/protocol/write_ahead.hpp"
 
 namespace rapid::detail {
 
@@ -27,6 +28,7 @@ private:
   wake_timer& timer_;
   caf::actor_control_block* self_;
   outlets outlets_;
+  write_ahead write_ahead_;
 };
 
 } // namespace rapid::detail

@@ -11,7 +11,9 @@ public:
       : file_(std::move(file)), turn_(++file_->turn_), inherited_(file_->content_.votes) {}
 
   voting_record inherited() const override { return inherited_; }
-  bool keep(const voting_record& votes) override { return file_->keep(turn_, votes); }
+  bool write(const durable_state& state) override {
+    return file_->keep(turn_, std::get<voting_record>(state));
+  }
 
 private:
   std::shared_ptr<ledger_file> file_;
@@ -65,8 +67,10 @@ std::shared_ptr<ledger> ledger_file::store_configuration(const configuration_ptr
 
 bool ledger_file::keep(std::uint64_t turn, const voting_record& votes) {
   const std::lock_guard lock{mutex_};
+  // The fast round goes on persisting its vote after the classic round has taken the record over.
+  auto is_superseded = content_.votes.has_closed_fast_round() && !votes.has_closed_fast_round();
   return turn == turn_
-         && (votes == content_.votes
+         && (votes == content_.votes || is_superseded
              || write({content_.cluster, content_.server, content_.config, votes}));
 }
 

@@ -53,9 +53,10 @@ void incarnation::spawn_standing_actors() {
   server_joiner_ = {};
   merge_detector_ =
       adopt(spawn_merge_detector(system, context_, {self_.id(), std::move(former_), boss()}));
-  decision_broadcaster_ = adopt(spawn_decision_broadcaster(system, context_, self_.id()));
-  decision_fetcher_ = adopt(spawn_decision_fetcher(system, context_, self_.id(), boss()));
-  view_confirmer_ = adopt(spawn_view_confirmer(system, context_, self_.id()));
+  decision_broadcaster_ = start<decision_broadcaster_state>(outlets{}, self_.id());
+  decision_fetcher_ = start<decision_fetcher_state>(
+      outlets{}.to<decided, snapshot_fetched, eviction_learned>(boss()), self_.id());
+  view_confirmer_ = start<view_confirmer_state>(outlets{}, self_.id());
   admission_ = adopt(spawn_admission(system, context_));
   if (!context_->options.is_server())
     probe_relay_ = start<probe_relay_state>(outlets{}, self_.id());
@@ -79,7 +80,8 @@ void incarnation::install(configuration_ptr config, const change_ptr& change,
   caf::anon_send(*decision_fetcher_, latest_);
   if (latest_.config->has(self_.id())) {
     take_seat({latest_.config, latest_.config->find(self_.id()).value_or(no_index),
-               latest_.config->find_voter(self_.id()).value_or(no_index), std::move(book)});
+               latest_.config->find_voter(self_.id()).value_or(no_index)},
+              book);
   } else {
     term_.reset();
     probe_relay_ = {};
@@ -94,12 +96,16 @@ void incarnation::install(configuration_ptr config, const change_ptr& change,
 }
 
 /// From the last of the pipeline to the first, so that each can be given the next.
-void incarnation::take_up_voting(const position& place) {
+void incarnation::take_up_voting(const position& place, const std::shared_ptr<ledger>& book) {
   auto& system = parent_.system();
   auto& all = *term_;
-  all.fallback = adopt(spawn_paxos_fallback(system, context_, place, boss()));
-  all.voter = adopt(spawn_vote_counter(system, context_, place, *all.fallback, boss()));
-  caf::anon_send(*all.fallback, fast_round_at{*all.voter});
+  auto past = book ? book->inherited() : voting_record{};
+  auto to = outlets{}.to<decided>(boss()).persist_in(book);
+  all.fallback = start<paxos_fallback_state>(to, place, past);
+  all.voter =
+      start<vote_counter_state>(to.to<fast_round_status, round_closed>(*all.fallback), place, past);
+  caf::anon_send(*all.fallback,
+                 rewired<fast_round_wired>{{}, outlets{}.to<close_round>(*all.voter)});
   receiver<suspicion> observers = *observer_;
   if (*member_sampler_) {
     all.suspicions = adopt(spawn_suspicion_forwarder(system, context_, place, *member_sampler_));
@@ -112,13 +118,16 @@ void incarnation::take_up_voting(const position& place) {
     all.door = adopt(spawn_server_admission(system, context_, place, *all.detector));
 }
 
-void incarnation::take_seat(const position& place) {
-  auto& system = parent_.system();
+void incarnation::take_seat(const position& place, const std::shared_ptr<ledger>& book) {
   auto& all = term_.emplace();
   caf::anon_send(*probe_relay_, installed{place.config, nullptr, nullptr});
-  all.watch = adopt(spawn_quorum_watch(system, context_, place, *observer_, boss()));
+  all.watch = start<quorum_watch_state>(
+      outlets{}
+          .to<quorum_report>(*observer_)
+          .call<quorum_changed>([to = boss()](const quorum_changed& x) { tell(to, x.latest); }),
+      place);
   if (place.voter != no_index)
-    take_up_voting(place);
+    take_up_voting(place, book);
   all.broadcaster =
       start<alert_broadcaster_state>(outlets{}.to<alerts_changed>(*all.detector), place);
   if (*member_sampler_)
@@ -138,7 +147,7 @@ void incarnation::take_seat(const position& place) {
 }
 
 void incarnation::depart() {
-  departure_ = adopt(spawn_departure(parent_.system(), context_, latest_.config, boss()));
+  departure_ = start<leaver_state>(outlets{}.to<departed>(boss()), latest_.config);
   update_routes();
 }
 

@@ -67,7 +67,7 @@ public:
 
   /// Moves on to `config`. `change` led there from the latest one, or is null after a jump.
   void install(configuration_ptr config, const change_ptr& change,
-               std::shared_ptr<ledger> book = std::make_shared<ledger>());
+               std::shared_ptr<ledger> book = nullptr);
 
   /// Stays until the others have the configuration without this member.
   void depart();
@@ -99,8 +99,8 @@ private:
 
   supervisor boss() const;
   void spawn_standing_actors();
-  void take_seat(const position& place);
-  void take_up_voting(const position& place);
+  void take_seat(const position& place, const std::shared_ptr<ledger>& book);
+  void take_up_voting(const position& place, const std::shared_ptr<ledger>& book);
   void update_routes();
 
   caf::scheduled_actor& parent_;

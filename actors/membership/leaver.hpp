@@ -1,14 +1,16 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/membership/leaving.hpp"
 
 namespace rapid::detail {
 
-/// Keeps a leaver until a quorum of the configuration without it has that configuration. Its probes
-/// carry the new epoch, so those who lack it come and fetch it.
+/// Keeps a leaver until the others have its removal.
 using leaver = receiver<inbound<wire::ack>, wake>;
 
-leaver spawn_departure(caf::actor_system& system, const context_ptr& shared,
-                       configuration_ptr successor, receiver<departed> listener);
+struct leaver_state : machine_actor<leaver, leaving> {
+  static constexpr const char* name = "rapid.leaver";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

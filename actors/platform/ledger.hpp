@@ -1,21 +1,20 @@
 #pragma once
 
-#include "consensus/protocol/paxos_messages.hpp"
+#include "consensus/protocol/effects.hpp"
 
 namespace rapid::detail {
 
-/// Where a voter writes down what it binds itself to in one configuration, before it tells anybody.
-/// This one keeps nothing, which suits a member: it never comes back under the same id.
+/// Where a server writes down what it binds itself to. A member needs none, since it never comes
+/// back under the same id.
 class ledger {
 public:
   virtual ~ledger() = default;
 
-  /// What had been written when the voter took its seat.
-  virtual voting_record inherited() const { return {}; }
+  /// What had been written when this ledger was opened.
+  virtual voting_record inherited() const = 0;
 
-  /// Blocks until the record would outlive a crash. If it returns false, nothing may be sent that
-  /// rests on the record.
-  virtual bool keep(const voting_record&) { return true; }
+  /// Blocks until the state would outlive a crash. Returns false if it cannot be written.
+  virtual bool write(const durable_state& state) = 0;
 };
 
 } // namespace rapid::detail

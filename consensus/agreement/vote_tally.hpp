@@ -12,6 +12,11 @@ namespace rapid::detail {
 
 inline constexpr std::size_t max_proposals = 32;
 
+/// An estimate, from above, of its size on the wire.
+inline std::size_t wire_bytes(const vote_bitmap& part) {
+  return part.bits.size() + 28;
+}
+
 /// One member's copy of the votes of the fast round.
 class vote_tally {
 public:

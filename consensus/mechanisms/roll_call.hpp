@@ -1,52 +1,75 @@
 #pragma once
 
-#include <algorithm>
-#include <vector>
-
+#include "consensus/protocol/effects.hpp"
 #include "consensus/protocol/quorum.hpp"
-#include "consensus/protocol/timing.hpp"
 
 namespace rapid::detail {
 
-/// Asks the members of a configuration, a batch at a time and in three passes, until a quorum has
-/// answered. Member `i` is asked with the nonce `first_nonce + i`.
+/// Probes the voters of a configuration, a batch at a time and in three passes, until a classic
+/// quorum has answered. Voter `i` is asked with the nonce `first_nonce + i`.
 class roll_call {
 public:
   static constexpr int passes = 3;
   static constexpr member_index batch = 128;
 
-  roll_call(member_index members, std::uint32_t first_nonce, timing times, instant now)
-      : times_(times), present_(members), first_nonce_(first_nonce), next_step_(now) {}
+  /// Whose answer counts, by the epoch that it carries. Each caller asks a different question.
+  enum class counts {
+    /// Can this configuration still decide? A voter that is behind can catch up and vote. One that
+    /// is ahead votes here no more, and may be about to tell us that we are out.
+    not_later,
+    /// Is this the latest configuration? A voter that is behind could still confirm an earlier one.
+    same,
+    /// Has this configuration been handed on? A voter that is ahead has had it.
+    not_earlier,
+  };
 
-  std::uint32_t nonce_of(member_index i) const noexcept { return first_nonce_ + i; }
+  /// The voter `self` counts without being asked. It may be `no_index`.
+  roll_call(configuration_ptr config, member_index self, counts rule, std::uint32_t first_nonce,
+            timing times, instant start)
+      : config_(std::move(config)), rule_(rule), times_(times), present_(config_->voter_count()),
+        first_nonce_(first_nonce), next_step_(start) {
+    present_.insert(self);
+  }
 
-  void record(std::uint32_t nonce) { present_.insert(nonce - first_nonce_); }
+  void record(const inbound<wire::ack>& in) {
+    auto order = in.head().at <=> config_->at();
+    if (!in.body().stranger
+        && (std::is_eq(order)
+            || rule_ == (std::is_lt(order) ? counts::not_later : counts::not_earlier)))
+      present_.insert(in.body().echo.nonce - first_nonce_);
+  }
 
   bool has_quorum() const noexcept { return is_classic_quorum(present_); }
-  member_index present() const noexcept { return present_.size(); }
+  const member_set& present() const noexcept { return present_; }
   instant next_step() const noexcept { return next_step_; }
 
-  /// Whether the last pass has had its time.
-  bool is_over(instant now) const noexcept { return pass_ == passes && now >= next_step_; }
+  /// Whether a quorum has answered, or the last pass has had its time.
+  bool is_over(instant now) const noexcept {
+    return has_quorum() || (pass_ == passes && now >= next_step_);
+  }
 
-  /// Whom to ask now.
-  std::vector<member_index> advance(instant now) {
-    std::vector<member_index> due;
-    if (now < next_step_ || pass_ == passes)
-      return due;
-    auto members = present_.universe();
-    for (; asked_ < members && due.size() < batch; ++asked_)
-      if (auto i = (first_nonce_ % members + asked_) % members; !present_.contains(i))
-        due.push_back(i);
-    next_step_ = now + (asked_ < members ? times_.gossip_round() : times_.roll_call() / passes);
-    if (asked_ == members) {
-      asked_ = 0;
-      ++pass_;
+  /// The probes that are due, and the timer for the next, which is no later than `deadline`.
+  std::vector<effect> advance(wire::probe_purpose purpose, instant now,
+                              instant deadline = instant::max()) {
+    std::vector<effect> due;
+    if (now >= next_step_ && pass_ < passes) {
+      auto voters = present_.universe();
+      for (; asked_ < voters && due.size() < batch; ++asked_)
+        if (auto i = (first_nonce_ % voters + asked_) % voters; !present_.contains(i))
+          due.emplace_back(send_probe{config_->voters()[i], first_nonce_ + i, purpose});
+      next_step_ = now + (asked_ < voters ? times_.gossip_round() : times_.roll_call() / passes);
+      if (asked_ == voters) {
+        asked_ = 0;
+        ++pass_;
+      }
     }
+    due.emplace_back(set_timer{std::min(next_step_, deadline)});
     return due;
   }
 
 private:
+  configuration_ptr config_;
+  counts rule_;
   timing times_;
   member_set present_;
   std::uint32_t first_nonce_;

@@ -5,8 +5,6 @@
 
 namespace rapid::detail {
 
-class ledger;
-
 /// The first event of every machine.
 struct started {};
 
@@ -64,7 +62,6 @@ struct position {
   member_index me = 0;
   /// Among the voters. A member that has an ensemble has `no_index`.
   member_index voter = 0;
-  std::shared_ptr<ledger> book{};
 
   bool is_server() const noexcept { return me == no_index; }
 };

@@ -45,6 +45,8 @@ protected:
 
   void emit(effect next) { out_->then.push_back(std::move(next)); }
 
+  void emit(std::vector<effect> more) { std::ranges::move(more, std::back_inserter(out_->then)); }
+
   void send(std::vector<address> to, const wire::header& head, wire::body body,
             wire::channel via = wire::channel::datagram) {
     if (!to.empty())

@@ -65,8 +65,15 @@ struct timing {
   duration ballot_timeout(std::uint32_t round = 1) const {
     return static_cast<int>(std::min(round + 1, 8U)) * probe_interval;
   }
+  /// For which a coordinator waits for promises beyond a quorum, which may show that it is free.
+  duration promise_patience() const { return 2 * resend(); }
+  /// After a new cut of failures, before a coordinator asks the acceptors whether they share it.
+  duration backer_wait() const { return 3 * gossip_round(); }
   /// Before a request that got no answer is sent again.
   duration resend() const { return probe_interval / 4; }
+
+  /// Before a server tries again to write to a disk that has failed.
+  duration write_retry() const { return probe_interval; }
 
   /// Between the renewals of a report while a change is due, and after which it lapses without.
   duration renewal() const { return 10 * probe_interval; }
@@ -75,6 +82,8 @@ struct timing {
   /// For which a roll call waits for answers, and rests after it got them.
   duration roll_call() const { return 3 * probe_interval; }
 
+  /// For a roll call that somebody waits for, and that is expected to succeed.
+  timing brisk() const { return {probe_interval / 4}; }
   /// Between two polls of the ensemble by one of so many members. No server gets over 256 a second.
   duration poll_gap(std::size_t members) const {
     return probe_interval * static_cast<int>(members) / 256;

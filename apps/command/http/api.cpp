@@ -82,18 +82,17 @@ public:
     struct route {
       std::string methods;
       void (routes::*handle)(client, const http_request&);
-      members_told_by allowed = members_told_by::operators;
+      audience allowed = audience::operators;
       std::set<std::string> parameters{};
     };
     static const std::map<std::string, route> all{
-        {"/", {"GET, HEAD", &routes::get_file, members_told_by::anybody}},
-        {"/dashboard.css", {"GET, HEAD", &routes::get_file, members_told_by::anybody}},
-        {"/dashboard.js", {"GET, HEAD", &routes::get_file, members_told_by::anybody}},
-        {"/healthz", {"GET, HEAD", &routes::get_health, members_told_by::probes}},
-        {"/readyz", {"GET, HEAD", &routes::get_readiness, members_told_by::probes}},
+        {"/", {"GET, HEAD", &routes::get_file, audience::anybody}},
+        {"/dashboard.css", {"GET, HEAD", &routes::get_file, audience::anybody}},
+        {"/dashboard.js", {"GET, HEAD", &routes::get_file, audience::anybody}},
+        {"/healthz", {"GET, HEAD", &routes::get_health, audience::probes}},
+        {"/readyz", {"GET, HEAD", &routes::get_readiness, audience::probes}},
         {"/metrics", {"GET, HEAD", &routes::get_metrics}},
-        {"/v1/view",
-         {"GET, HEAD", &routes::get_latest, members_told_by::operators, {"after", "lineage"}}},
+        {"/v1/view", {"GET, HEAD", &routes::get_latest, audience::operators, {"after", "lineage"}}},
         {"/v1/events", {"GET", &routes::get_events}},
         {"/v1/status", {"GET, HEAD", &routes::get_state}},
         {"/v1/history", {"GET, HEAD", &routes::get_history}},
@@ -102,11 +101,10 @@ public:
         {"/v1/leave", {"POST", &routes::post_leave}},
         {"/v1/reform", {"POST", &routes::post_reform}},
         {"/v1/prometheus/targets",
-         {"GET, HEAD", &routes::get_targets, members_told_by::operators, {"tag", "port"}}}};
+         {"GET, HEAD", &routes::get_targets, audience::operators, {"tag", "port"}}}};
     auto found = all.find(request.path);
     if (auto refusal = refusal_of(
-            request, found == all.end() ? members_told_by::operators : found->second.allowed,
-            token_))
+            request, found == all.end() ? audience::operators : found->second.allowed, token_))
       return server.respond(who, *refusal);
     if (found == all.end())
       return server.respond(who, http_error(404, "there is no route " + request.path));

@@ -39,17 +39,16 @@ bool shows_token(const http_request& request, const std::string& token) {
 
 } // namespace
 
-std::optional<http_response> refusal_of(const http_request& request, members_told_by allowed,
+std::optional<http_response> refusal_of(const http_request& request, audience allowed,
                                         const std::string& token) {
   auto rebindable = is_rebindable(request.header("host"));
   if (token.empty() && rebindable)
     return http_error(403, "with no token, ask this agent by its IP address or as localhost");
-  if (allowed == members_told_by::anybody)
+  if (allowed == audience::anybody)
     return std::nullopt;
   if (is_from_another_origin(request))
     return http_error(403, "pages of other origins may not use this API");
-  if (token.empty() || shows_token(request, token)
-      || (allowed == members_told_by::probes && !rebindable))
+  if (token.empty() || shows_token(request, token) || (allowed == audience::probes && !rebindable))
     return std::nullopt;
   auto answer = http_error(401, request.header("authorization").empty()
                                     ? "the agent needs its token: send Authorization: Bearer "

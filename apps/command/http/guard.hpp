@@ -7,7 +7,7 @@
 namespace rapid::command {
 
 /// Who may use a route.
-enum class members_told_by {
+enum class audience {
   /// The dashboard's files, which say nothing of the cluster.
   anybody,
   /// Health probes need no token, but other web pages are kept out.
@@ -16,7 +16,7 @@ enum class members_told_by {
 };
 
 /// The answer to a request that may not pass. `token` is empty if the API has none.
-std::optional<http_response> refusal_of(const http_request& request, members_told_by allowed,
+std::optional<http_response> refusal_of(const http_request& request, audience allowed,
                                         const std::string& token);
 
 } // namespace rapid::command

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "consensus/agreement/events.hpp"
+#include "consensus/protocol/machine.hpp"
+#include "topology/random_source.hpp"
+
+namespace rapid::detail {
+
+/// Learns what this process has missed: the decisions, a snapshot, or that it was removed. The
+/// paper leaves this out. Every probe and answer from a later epoch leads here, so a fetch that is
+/// lost needs no timer.
+///
+/// Invariant: it passes on only what is about a later epoch than its own.
+class catch_up : public machine {
+public:
+  catch_up(environment given, member_id self)
+      : machine(std::move(given)), id_(self), random_(random()) {}
+
+  void on(const installed& news) {
+    RAPID_INVARIANT(!config_ || news.config->at() > config_->at());
+    config_ = news.config;
+    phase_ = current{};
+  }
+
+  void on(const later_epoch_seen& sign) { fetch_from(sign.peer); }
+
+  void on(const inbound<wire::decisions>& in) {
+    if (in.head().at <= config_->at())
+      return;
+    const auto& list = in.body().list;
+    auto first = std::ranges::find(list, config_->id(), &decision::parent);
+    if (first == list.end())
+      return fetch_from(in.head().from);
+    for (; first != list.end(); ++first)
+      tell(decided{*first});
+  }
+
+  void on(const inbound<wire::snapshot>& in) {
+    if (in.head().at > config_->at())
+      tell(snapshot_fetched{in});
+  }
+
+  void on(const inbound<wire::evicted>& in) {
+    if (in.head().at > config_->at() && in.body().id == id_)
+      tell(eviction_learned{id_});
+  }
+
+private:
+  struct current {};
+  struct fetching {
+    instant not_again_before;
+  };
+
+  /// After a fetch with no answer, chance picks the peer. The first to speak may be one that cannot
+  /// hear us.
+  void fetch_from(const address& peer) {
+    const auto* last = std::get_if<fetching>(&phase_);
+    if (last != nullptr && (now() < last->not_again_before || random_.chance(0.5)))
+      return;
+    phase_ = fetching{now() + times().resend()};
+    count(counter::fetches);
+    send({peer}, wire::about(*config_), wire::fetch{id_});
+  }
+
+  member_id id_;
+  random_source random_;
+  configuration_ptr config_;
+  std::variant<current, fetching> phase_;
+};
+
+} // namespace rapid::detail

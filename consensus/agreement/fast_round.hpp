@@ -1,0 +1,145 @@
+#pragma once
+
+#include "consensus/agreement/events.hpp"
+#include "consensus/agreement/vote_tally.hpp"
+#include "consensus/mechanisms/gossip.hpp"
+#include "topology/overlay.hpp"
+
+namespace rapid::detail {
+
+/// The leaderless fast round of one configuration (paper, section 4.3). Each voter votes for its
+/// own cut, the votes are gossiped as bitmaps, and a change with over three quarters of them is
+/// decided. Unlike in the paper, a voter may withhold its vote; see `may_vote`.
+///
+/// Invariants: a voter votes at most once, and never after it has closed the round, which it does
+/// before its first classic promise. It votes only for a change whose body it holds.
+class fast_round : public gossip {
+public:
+  /// `past` is what a server had on disk for this configuration.
+  fast_round(environment given, position place, voting_record past = {})
+      : gossip(std::move(given), std::move(place), &wire::digests::votes), past_(std::move(past)),
+        tally_(config().voter_count()) {
+    RAPID_INVARIANT(place_.voter < config().voter_count());
+  }
+
+  void on(const started&) {
+    if (past_.fast_vote())
+      cast(past_.fast_vote());
+    if (past_.has_closed_fast_round())
+      phase_ = closed{vote()};
+    if (!is<open>(phase_))
+      advance(true);
+  }
+
+  void on(const cut_changed& news) {
+    status_.standing = news.standing;
+    advance(true);
+  }
+
+  void on(const doubt_changed& news) {
+    in_doubt_ = news.in_doubt;
+    advance();
+  }
+
+  void on(const close_round&) {
+    phase_ = closed{vote()};
+    tell(round_closed{vote()});
+    advance();
+  }
+
+  void on(const inbound<wire::votes>& in) {
+    // Once no change can win, more gossip would only crowd out the classic round.
+    if (tally_.is_lost())
+      return;
+    for (const auto& bitmap : in.body().list)
+      note(tally_.merge(bitmap), counter::dropped_proposals_full);
+    advance();
+  }
+
+  void on(const difference_seen& sign) {
+    note(sign);
+    advance();
+  }
+
+  void on(const wake&) { advance(); }
+
+private:
+  struct open {};
+  struct voted {
+    change_ptr vote;
+  };
+  struct closed {
+    /// May be null.
+    change_ptr vote;
+  };
+
+  change_ptr vote() const {
+    if (const auto* done = std::get_if<closed>(&phase_))
+      return done->vote;
+    return is<voted>(phase_) ? std::get<voted>(phase_).vote : nullptr;
+  }
+
+  /// A vote outlives the trouble that caused it. So none is cast for a cut too large to win this
+  /// round, nor for failures by a member that may be the faulty one itself.
+  bool may_vote() const {
+    const auto& own = status_.standing;
+    return is<open>(phase_) && own.change && !(in_doubt_ && own.failure_digest != 0)
+           && config().voter_count() - own.absent.size() >= fast_quorum(config().voter_count());
+  }
+
+  void cast(const change_ptr& change) {
+    RAPID_INVARIANT(is<open>(phase_) && change != nullptr);
+    phase_ = voted{change};
+    tally_.vote(change->digest(), place_.voter);
+    note(merge_outcome::changed, counter::dropped_proposals_full);
+  }
+
+  void advance(bool cut_is_new = false) {
+    if (may_vote())
+      cast(status_.standing.change);
+    auto own = vote();
+    if (own)
+      persist(voting_record{own});
+    update_digest();
+    auto winnable = !is<closed>(phase_) && tally_.winnable(status_.standing.absent);
+    if (cut_is_new || winnable != status_.winnable || (own && !status_.voted)) {
+      status_.winnable = winnable;
+      status_.voted = own != nullptr;
+      tell(status_);
+    }
+    if (has_decided_ || decide(own) || decide(status_.standing.change))
+      return;
+    // A voter that lacks the winner's body gossips on, and hears the decision from one that has it.
+    spread();
+    wake_at(pace_.next_step());
+  }
+
+  bool decide(const change_ptr& body) {
+    if (!body || tally_.winner() != body->digest())
+      return false;
+    count(counter::fast_decisions);
+    tell(decided{{config().id(), body}});
+    return has_decided_ = true;
+  }
+
+  void send_changes() override {
+    auto absent = [this](auto i) { return status_.standing.absent.contains(i); };
+    send_in_batches<wire::votes>(voter_peers(config(), place_.voter, random_, absent),
+                                 tally_.take_changes());
+  }
+
+  void send_table(const address& peer) override {
+    send_in_batches<wire::votes>({peer}, tally_.all());
+  }
+
+  std::uint32_t digest() const override { return tally_.digest(); }
+
+  voting_record past_;
+  std::variant<open, voted, closed> phase_;
+  vote_tally tally_;
+  fast_round_status status_;
+  bool in_doubt_ = false;
+  bool has_decided_ = false; // In any phase, since others' votes can decide without ours.
+};
+
+} // namespace rapid::detail
