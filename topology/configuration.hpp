@@ -72,6 +72,9 @@ public:
   /// Whether `change` changes something, and leaves ids and addresses unique and sizes in bounds.
   bool permits(const change& change) const;
 
+  /// Whether that server is new, and takes a seat that exists without taking another's address.
+  bool permits(const seating& next) const;
+
   /// The id of the configuration that `change` leads to.
   config_id id_after(const change& change) const;
 
@@ -140,7 +143,6 @@ private:
                 std::size_t bytes);
 
   std::size_t bytes_after(const change& change) const;
-  bool permits(const seating& next) const;
 
   configuration_data data_;
   rings rings_;

@@ -53,4 +53,11 @@ private:
       engine_;
 };
 
+/// An id from two draws of `random`. It is never zero, which names nothing.
+template <class Id, class Random>
+Id make_id(Random random) {
+  auto high = random();
+  return Id{high == 0 ? 1 : high, random()};
+}
+
 } // namespace rapid::detail

@@ -92,21 +92,6 @@ address only_private_address(const address& wildcard) {
 
 } // namespace
 
-keyring check_keys(const std::vector<std::string>& given) {
-  keyring keys;
-  for (const auto& text : given) {
-    auto key = parse_key(text);
-    if (!key)
-      reject("key", "it is not 32 bytes in base64; make one with rapid keygen");
-    if (std::ranges::find(keys, *key) == keys.end())
-      keys.push_back(*key);
-  }
-  if (keys.size() > max_keys)
-    reject("keys", "there are " + std::to_string(keys.size()) + ", and the limit is "
-                       + std::to_string(max_keys));
-  return keys;
-}
-
 settings check_server_options(const options& given) {
   auto result = check_options(given);
   result.peers = places_of("server", given.ensemble);
@@ -136,7 +121,7 @@ settings check_options(const options& given) {
       .rejoin = given.rejoin,
       .expect = centralized ? 0 : given.expect,
       .reform_after = centralized ? duration{} : given.reform_after,
-      .keys = check_keys(given.keys),
+      .keys = parse_keyring(given.keys),
       .detector =
           is_second("detector", given.detector, "window", "phi") ? phi_policy() : window_policy(),
       .policy = given.policy,

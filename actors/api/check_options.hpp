@@ -13,9 +13,6 @@ settings check_options(const options& given);
 /// @throws std::invalid_argument
 settings check_server_options(const options& given);
 
-/// @throws std::invalid_argument
-keyring check_keys(const std::vector<std::string>& given);
-
 /// Where to listen. Looks a name up, which may block.
 /// @throws std::invalid_argument
 address address_to_bind(const options& given);

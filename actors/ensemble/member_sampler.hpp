@@ -1,15 +1,16 @@
 #pragma once
 
-#include "actors/detection/observer.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/ensemble/member_sampling.hpp"
 
 namespace rapid::detail {
 
-/// Chooses the members that a server's `observer` watches: a small sample that changes, so that the
-/// death of all is noticed; those that others report; and the observers of any that are silent,
-/// since those may be gone too.
-using member_sampler = receiver<rewired<observe>, suspicion, silence_changed, wake>;
+/// Chooses the members that a server's `observer` watches.
+using member_sampler = receiver<rewired<position>, suspicion, silence_changed, wake>;
 
-member_sampler spawn_member_sampler(caf::actor_system& system, const context_ptr& shared,
-                                    receiver<rewired<observe>> watcher);
+struct member_sampler_state : machine_actor<member_sampler, member_sampling> {
+  static constexpr const char* name = "rapid.member_sampler";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

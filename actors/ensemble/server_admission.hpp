@@ -1,14 +1,16 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/ensemble/seat_granting.hpp"
 
 namespace rapid::detail {
 
-/// A seated server's side of another's start. It answers those without a seat, and proposes one for
-/// a seat once it answers a probe and the seat's holder does not.
+/// Proposes another server for a seat whose holder is gone.
 using server_admission = receiver<inbound<wire::server_query>, inbound<wire::ack>, wake>;
 
-server_admission spawn_server_admission(caf::actor_system& system, const context_ptr& shared,
-                                        position place, receiver<seat_wanted> detector);
+struct server_admission_state : machine_actor<server_admission, seat_granting> {
+  static constexpr const char* name = "rapid.server_admission";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

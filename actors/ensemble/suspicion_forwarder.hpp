@@ -1,14 +1,16 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/ensemble/suspicion_forwarding.hpp"
 
 namespace rapid::detail {
 
-/// Takes a server's suspicions to the observers, who hear no alerts themselves, and to its
-/// member_sampler.
+/// Takes a server's suspicions to the observers.
 using suspicion_forwarder = receiver<suspicion, wake>;
 
-suspicion_forwarder spawn_suspicion_forwarder(caf::actor_system& system, const context_ptr& shared,
-                                              position place, receiver<suspicion> member_sampler);
+struct suspicion_forwarder_state : machine_actor<suspicion_forwarder, suspicion_forwarding> {
+  static constexpr const char* name = "rapid.suspicion_forwarder";
+  using machine_actor::machine_actor;
+};
 
 } // namespace rapid::detail

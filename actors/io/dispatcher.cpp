@@ -82,11 +82,11 @@ private:
   }
 
   void route(const inbound<wire::seed_query>& in, instant) {
-    tell(to_.greeter, in);
+    tell(to_.seed_answerer, in);
     tell(to_.joiner, in);
   }
 
-  void route(const inbound<wire::seed_answer>& in, instant) { tell(to_.greeter, in); }
+  void route(const inbound<wire::seed_answer>& in, instant) { tell(to_.seed_answerer, in); }
   void route(const inbound<wire::versions>& in, instant) { tell(to_.founder, in); }
   void route(const inbound<wire::server_query>& in, instant) {
     tell(to_.server_joiner, in);

@@ -12,8 +12,8 @@ struct routes {
            inbound<wire::seed_query>>
       joiner{};
   receiver<inbound<wire::join_reply>, inbound<wire::versions>> founder{};
-  /// The founder of a process that is in no cluster, else its merge_detector.
-  receiver<inbound<wire::seed_query>, inbound<wire::seed_answer>> greeter{};
+  /// The founder of a process that is in no cluster, else its merge detector.
+  receiver<inbound<wire::seed_query>, inbound<wire::seed_answer>> seed_answerer{};
   receiver<inbound<wire::server_query>, inbound<wire::server_answer>, inbound<wire::snapshot>>
       server_joiner{};
   receiver<inbound<wire::server_query>, inbound<wire::ack>> server_admission{};

@@ -2,30 +2,33 @@
 
 #include "actors/io/saved_state.hpp"
 #include "topology/attributes.hpp"
+#include "topology/random_source.hpp"
 
 namespace rapid::detail {
 
-class ledger_file::page final : public ledger {
+class ledger_file::votes_ledger final : public ledger {
 public:
-  explicit page(std::shared_ptr<ledger_file> file)
-      : file_(std::move(file)), turn_(++file_->turn_), inherited_(file_->content_.votes) {}
+  explicit votes_ledger(std::shared_ptr<ledger_file> file)
+      : file_(std::move(file)), generation_(file_->generation_), inherited_(file_->content_.votes) {
+  }
 
   voting_record inherited() const override { return inherited_; }
   bool write(const durable_state& state) override {
-    return file_->keep(turn_, std::get<voting_record>(state));
+    return file_->keep(generation_, std::get<voting_record>(state));
   }
 
 private:
   std::shared_ptr<ledger_file> file_;
-  std::uint64_t turn_;
+  std::uint64_t generation_;
   voting_record inherited_;
 };
 
 ledger_file::ledger_file(context_ptr shared) : context_(std::move(shared)) {
   const auto& options = context_->options;
   auto known = load_ledger(*context_);
-  content_ = known.value_or(
-      stored::ledger{options.cluster, {context_->platform->random_id<member_id>(), options.self}});
+  content_ = known.value_or(stored::ledger{
+      options.cluster,
+      {make_id<member_id>([this] { return context_->platform->random(); }), options.self}});
   auto insist = [this](bool same, const std::string& stored, const std::string& given) {
     if (!same)
       throw std::runtime_error(context_->disk->path_of("ledger") + " is of a server with " + stored
@@ -57,24 +60,36 @@ configuration_ptr ledger_file::config() const {
   return content_.config;
 }
 
-std::shared_ptr<ledger> ledger_file::store_configuration(const configuration_ptr& config) {
+voting_record ledger_file::inherited() const {
   const std::lock_guard lock{mutex_};
-  auto is_stored = content_.config && content_.config->id() == config->id();
-  if (!is_stored && !write({content_.cluster, content_.server, config}))
-    return nullptr;
-  return std::make_shared<page>(shared_from_this());
+  return content_.votes;
 }
 
-bool ledger_file::keep(std::uint64_t turn, const voting_record& votes) {
+bool ledger_file::write(const durable_state& state) {
+  const std::lock_guard lock{mutex_};
+  const auto& config = std::get<configuration_ptr>(state);
+  auto is_stored = content_.config && content_.config->id() == config->id();
+  if (!is_stored && !save({content_.cluster, content_.server, config}))
+    return false;
+  ++generation_;
+  return true;
+}
+
+std::shared_ptr<ledger> ledger_file::open_votes() {
+  const std::lock_guard lock{mutex_};
+  return std::make_shared<votes_ledger>(shared_from_this());
+}
+
+bool ledger_file::keep(std::uint64_t generation, const voting_record& votes) {
   const std::lock_guard lock{mutex_};
   // The fast round goes on persisting its vote after the classic round has taken the record over.
   auto is_superseded = content_.votes.has_closed_fast_round() && !votes.has_closed_fast_round();
-  return turn == turn_
+  return generation == generation_
          && (votes == content_.votes || is_superseded
-             || write({content_.cluster, content_.server, content_.config, votes}));
+             || save({content_.cluster, content_.server, content_.config, votes}));
 }
 
-bool ledger_file::write(const stored::ledger& next) {
+bool ledger_file::save(const stored::ledger& next) {
   auto error = context_->disk->save_now("ledger", stored::encode(next));
   if (error.empty()) {
     content_ = next;

@@ -9,7 +9,6 @@
 #include "actors/platform/logger.hpp"
 #include "actors/platform/transport.hpp"
 #include "consensus/protocol/settings.hpp"
-#include "messages/actor_messages.hpp"
 #include "messages/seal.hpp"
 
 namespace rapid::detail {

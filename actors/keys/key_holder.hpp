@@ -10,6 +10,11 @@ struct configure_keys {
   keyring keys;
 };
 
+/// The keys are on disk, unless there is an error.
+struct saved {
+  std::string error;
+};
+
 /// Holds this member's keys, and changes them on the order of a `key_rotation` anywhere. It serves
 /// one rotation at a time, and only an order that echoes its own fresh challenge, so a recorded one
 /// does nothing. A change is on disk before it takes effect.

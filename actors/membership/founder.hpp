@@ -1,24 +1,17 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/membership/founding.hpp"
 
 namespace rapid::detail {
 
-/// Runs beside a `joiner`, for the case that there is no cluster to join. It finds out who else
-/// waits at the seeds, backs one founding at a time, leads one when that is its turn, and says what
-/// it waits for.
+/// Agrees with the other seeds to found a cluster, if there is none to join.
 using founder = receiver<resolution, inbound<wire::seed_query>, inbound<wire::seed_answer>,
                          inbound<wire::join_reply>, inbound<wire::versions>, wake>;
 
-struct founding_task {
-  member_id self;
-  /// Places to ask beside the seeds. They count towards no majority.
-  std::vector<address> peers;
-  /// False for a process that has been in a cluster, which may merely be cut off from it.
-  bool may_lead = false;
-  receiver<founding_agreed, join_progress> listener;
+struct founder_state : machine_actor<founder, founding> {
+  static constexpr const char* name = "rapid.founder";
+  using machine_actor::machine_actor;
 };
-
-founder spawn_founder(caf::actor_system& system, const context_ptr& shared, founding_task task);
 
 } // namespace rapid::detail

@@ -1,184 +1,233 @@
 #include "actors/membership/incarnation.hpp"
 
-#include <caf/send.hpp>
+#include "actors/agreement/decision_broadcaster.hpp"
+#include "actors/agreement/decision_fetcher.hpp"
+#include "actors/agreement/paxos_fallback.hpp"
+#include "actors/agreement/quorum_watch.hpp"
+#include "actors/agreement/vote_counter.hpp"
+#include "actors/detection/alert_broadcaster.hpp"
+#include "actors/detection/cut_detector.hpp"
+#include "actors/detection/observer.hpp"
+#include "actors/detection/probe_relay.hpp"
+#include "actors/ensemble/member_sampler.hpp"
+#include "actors/ensemble/server_admission.hpp"
+#include "actors/ensemble/server_joiner.hpp"
+#include "actors/ensemble/suspicion_forwarder.hpp"
+#include "actors/membership/founder.hpp"
+#include "actors/membership/joiner.hpp"
+#include "actors/membership/joiner_admission.hpp"
+#include "actors/membership/leaver.hpp"
+#include "actors/membership/merge_detector.hpp"
 
 namespace rapid::detail {
 
+struct incarnation::actors {
+  /// These live for one configuration, so that no count or vote can outlive it.
+  struct for_configuration {
+    child<quorum_watch> watch;
+    child<paxos_fallback> fallback;
+    child<vote_counter> voter;
+    child<cut_detector> detector;
+    child<alert_broadcaster> broadcaster;
+    child<suspicion_forwarder> forwarder;
+    child<server_admission> seats;
+  };
+
+  child<detail::joiner> joiner;
+  child<detail::founder> founder;
+  child<merge_detector> merger;
+  child<view_confirmer> confirmer;
+  child<decision_broadcaster> decisions;
+  child<decision_fetcher> fetcher;
+  child<detail::observer> observer;
+  child<joiner_admission> admission;
+  child<detail::leaver> leaver;
+  child<probe_relay> relay;
+  child<server_joiner> seat_seeker;
+  child<member_sampler> sampler;
+  std::optional<for_configuration> current;
+};
+
 incarnation::incarnation(caf::scheduled_actor& parent, context_ptr shared, dispatcher inlet,
-                         member self, std::vector<address> former)
-    : parent_(parent), context_(std::move(shared)), dispatcher_(std::move(inlet)),
-      self_(std::move(self)), former_(std::move(former)) {
-  context_->packets.present(self_.id(), nullptr);
+                         member_id self, std::vector<address> former)
+    : parent_(parent), supervisor_(caf::actor_cast<supervisor>(parent.ctrl())),
+      context_(std::move(shared)), dispatcher_(std::move(inlet)), id_(self),
+      former_(std::move(former)), all_(std::make_unique<actors>()) {
+  context_->packets.present(id_, nullptr);
 }
 
 incarnation::~incarnation() {
   context_->packets.present(member_id{}, nullptr);
-  caf::anon_send(dispatcher_, routes{});
+  tell(dispatcher_, routes{});
 }
 
-supervisor incarnation::boss() const {
-  return caf::actor_cast<supervisor>(parent_.ctrl());
+template <class State, class... Args>
+auto incarnation::start(Args... args) {
+  return child<typename State::handle>{
+      parent_, spawn_state<State>(parent_.system(), context_, std::move(args)...)};
 }
 
-void incarnation::join(std::vector<address> peers, std::optional<merge_target> towards,
-                       bool may_found, bool returning) {
-  founder_ =
-      adopt(spawn_founder(parent_.system(), context_, {self_.id(), peers, may_found, boss()}));
-  joiner_ = adopt(spawn_joiner(parent_.system(), context_,
-                               {self_, std::move(peers), towards, boss(), returning}));
+void incarnation::join(const join_task& task) {
+  auto to = outlets{}.to<founding_agreed, join_progress, snapshot_fetched, id_spent>(supervisor_);
+  all_->founder = start<founder_state>(to, task);
+  all_->joiner = start<joiner_state>(to, task);
   update_routes();
 }
 
-void incarnation::enlist() {
-  server_joiner_ = adopt(spawn_server_joiner(parent_.system(), context_, self_.id(), boss()));
+void incarnation::seek_seat() {
+  all_->seat_seeker = start<server_joiner_state>(
+      outlets{}.to<ensemble_convened, snapshot_fetched, join_progress>(supervisor_), id_);
   update_routes();
 }
 
-diagnose incarnation::informants() const {
-  return term_ ? diagnose{latest_.config, self_.id(), *observer_, *term_->broadcaster} : diagnose{};
+void incarnation::hand_over() {
+  all_->leaver = start<leaver_state>(outlets{}.to<departed>(supervisor_), latest_.config);
+  update_routes();
 }
 
-void incarnation::ask(const list_alerts& request) const {
-  caf::anon_send(*term_->broadcaster, request);
-}
-
-void incarnation::note(const quorum_report& report) {
-  caf::anon_send(*merge_detector_, report);
-}
-
-void incarnation::spawn_standing_actors() {
-  auto& system = parent_.system();
-  joiner_ = {};
-  founder_ = {};
-  server_joiner_ = {};
-  merge_detector_ =
-      adopt(spawn_merge_detector(system, context_, {self_.id(), std::move(former_), boss()}));
-  decision_broadcaster_ = start<decision_broadcaster_state>(outlets{}, self_.id());
-  decision_fetcher_ = start<decision_fetcher_state>(
-      outlets{}.to<decided, snapshot_fetched, eviction_learned>(boss()), self_.id());
-  view_confirmer_ = start<view_confirmer_state>(outlets{}, self_.id());
-  admission_ = adopt(spawn_admission(system, context_));
-  if (!context_->options.is_server())
-    probe_relay_ = start<probe_relay_state>(outlets{}, self_.id());
-  observer_ = (start<observer_state>(context_->options.indirect_probes > 0 ? *probe_relay_
-                                                                           : probe_relay{}));
-  if (context_->options.is_server())
-    member_sampler_ = adopt(spawn_member_sampler(system, context_, *observer_));
+void incarnation::start_lasting_actors() {
+  auto& all = *all_;
+  const auto& options = context_->options;
+  all.joiner = {};
+  all.founder = {};
+  all.seat_seeker = {};
+  all.merger = start<merge_detector_state>(outlets{}.to<better_lineage_found>(supervisor_), id_,
+                                           std::move(former_));
+  all.decisions = start<decision_broadcaster_state>(outlets{}, id_);
+  all.fetcher = start<decision_fetcher_state>(
+      outlets{}.to<decided, snapshot_fetched, eviction_learned>(supervisor_), id_);
+  all.confirmer = start<view_confirmer_state>(outlets{}, id_);
+  all.admission = start<joiner_admission_state>(outlets{});
+  if (!options.is_server())
+    all.relay = start<probe_relay_state>(outlets{}, id_);
+  all.observer = start<observer_state>(options.indirect_probes > 0 ? *all.relay : probe_relay{});
+  if (options.is_server())
+    all.sampler = start<member_sampler_state>(outlets{});
 }
 
 void incarnation::install(configuration_ptr config, const change_ptr& change,
-                          std::shared_ptr<ledger> book) {
+                          const std::shared_ptr<ledger>& votes) {
+  auto& all = *all_;
   if (!latest_.config)
-    spawn_standing_actors();
+    start_lasting_actors();
   auto past = change ? *latest_.past : history{config->at(), context_->options.history_length};
   if (change)
     context_->count->add(counter::history_trimmed, past.append({latest_.config->id(), change}));
   auto parent = change ? latest_.config : nullptr;
   latest_ = {std::move(config), parent, std::make_shared<const history>(std::move(past))};
-  context_->packets.present(self_.id(), latest_.config.get());
-  caf::anon_send(*decision_broadcaster_, latest_);
-  caf::anon_send(*decision_fetcher_, latest_);
-  if (latest_.config->has(self_.id())) {
-    take_seat({latest_.config, latest_.config->find(self_.id()).value_or(no_index),
-               latest_.config->find_voter(self_.id()).value_or(no_index)},
-              book);
+  context_->packets.present(id_, latest_.config.get());
+  tell(*all.decisions, latest_);
+  tell(*all.fetcher, latest_);
+  if (latest_.config->has(id_)) {
+    take_place({latest_.config, latest_.config->find(id_).value_or(no_index),
+                latest_.config->find_voter(id_).value_or(no_index)},
+               votes);
   } else {
-    term_.reset();
-    probe_relay_ = {};
-    observer_ = {};
-    admission_ = {};
-    decision_fetcher_ = {};
-    merge_detector_ = {};
-    view_confirmer_ = {};
+    all.current.reset();
+    all.relay = {};
+    all.observer = {};
+    all.admission = {};
+    all.fetcher = {};
+    all.merger = {};
+    all.confirmer = {};
   }
-  latest_.parent = nullptr;
+  latest_.parent = nullptr; // A large configuration should not be held longer than it is needed.
   update_routes();
 }
 
 /// From the last of the pipeline to the first, so that each can be given the next.
-void incarnation::take_up_voting(const position& place, const std::shared_ptr<ledger>& book) {
-  auto& system = parent_.system();
-  auto& all = *term_;
-  auto past = book ? book->inherited() : voting_record{};
-  auto to = outlets{}.to<decided>(boss()).persist_in(book);
-  all.fallback = start<paxos_fallback_state>(to, place, past);
-  all.voter =
-      start<vote_counter_state>(to.to<fast_round_status, round_closed>(*all.fallback), place, past);
-  caf::anon_send(*all.fallback,
-                 rewired<fast_round_wired>{{}, outlets{}.to<close_round>(*all.voter)});
-  receiver<suspicion> observers = *observer_;
-  if (*member_sampler_) {
-    all.suspicions = adopt(spawn_suspicion_forwarder(system, context_, place, *member_sampler_));
-    observers = *all.suspicions;
+void incarnation::start_voting(const position& place, const std::shared_ptr<ledger>& votes) {
+  auto& now = *all_->current;
+  auto past = votes ? votes->inherited() : voting_record{};
+  auto to = outlets{}.to<decided>(supervisor_).persist_in(votes);
+  now.fallback = start<paxos_fallback_state>(to, place, past);
+  now.voter =
+      start<vote_counter_state>(to.to<fast_round_status, round_closed>(*now.fallback), place, past);
+  tell(*now.fallback, rewired<fast_round_wired>{{}, outlets{}.to<close_round>(*now.voter)});
+  receiver<suspicion> observers = *all_->observer;
+  if (place.is_server()) {
+    now.forwarder =
+        start<suspicion_forwarder_state>(outlets{}.to<suspicion>(*all_->sampler), place);
+    observers = *now.forwarder;
   }
-  all.detector = start<cut_detector_state>(
-      outlets{}.to<cut_changed>(*all.voter).to<suspicion>(observers).to<need_changed>(*all.watch),
+  now.detector = start<cut_detector_state>(
+      outlets{}.to<cut_changed>(*now.voter).to<suspicion>(observers).to<need_changed>(*now.watch),
       place.config);
-  if (*member_sampler_)
-    all.door = adopt(spawn_server_admission(system, context_, place, *all.detector));
+  if (place.is_server())
+    now.seats = start<server_admission_state>(outlets{}.to<seat_wanted>(*now.detector), place);
 }
 
-void incarnation::take_seat(const position& place, const std::shared_ptr<ledger>& book) {
-  auto& all = term_.emplace();
-  caf::anon_send(*probe_relay_, installed{place.config, nullptr, nullptr});
-  all.watch = start<quorum_watch_state>(
-      outlets{}
-          .to<quorum_report>(*observer_)
-          .call<quorum_changed>([to = boss()](const quorum_changed& x) { tell(to, x.latest); }),
-      place);
+void incarnation::take_place(const position& place, const std::shared_ptr<ledger>& votes) {
+  auto& all = *all_;
+  auto& now = all.current.emplace();
+  tell(*all.relay, installed{place.config});
+  now.watch = start<quorum_watch_state>(
+      outlets{}.to<quorum_report>(*all.observer).to<quorum_changed>(supervisor_), place);
   if (place.voter != no_index)
-    take_up_voting(place, book);
-  all.broadcaster =
-      start<alert_broadcaster_state>(outlets{}.to<alerts_changed>(*all.detector), place);
-  if (*member_sampler_)
-    caf::anon_send(
-        *member_sampler_,
-        rewired<observe>{{place},
-                         outlets{}.to<own_alert>(*all.broadcaster).to<reach_changed>(*all.watch)});
-  else
-    caf::anon_send(*observer_, rewired<observe>{{place, place.config->subjects(place.me)},
-                                                outlets{}
-                                                    .to<own_alert>(*all.broadcaster)
-                                                    .to<reach_changed>(*all.watch)
-                                                    .to<doubt_changed>(*all.voter)});
-  caf::anon_send(*admission_, admit_to{latest_, *all.broadcaster});
-  caf::anon_send(*merge_detector_, scout_for{place.config, *all.broadcaster});
-  caf::anon_send(*view_confirmer_, installed{place.config, nullptr, nullptr});
-}
-
-void incarnation::depart() {
-  departure_ = start<leaver_state>(outlets{}.to<departed>(boss()), latest_.config);
-  update_routes();
-}
-
-void incarnation::wish(const own_requests& requests) {
-  if (term_)
-    caf::anon_send(*term_->broadcaster, requests);
+    start_voting(place, votes);
+  now.broadcaster =
+      start<alert_broadcaster_state>(outlets{}.to<alerts_changed>(*now.detector), place);
+  auto from_observer = outlets{}.to<own_alert>(*now.broadcaster).to<reach_changed>(*now.watch);
+  if (place.is_server()) {
+    from_observer.to<silence_changed>(*all.sampler);
+    auto assign = [to = *all.observer, from_observer](const observe& task) {
+      tell(to, rewired<observe>{task, from_observer});
+    };
+    tell(*all.sampler, rewired<position>{place, outlets{}.call<observe>(assign)});
+  } else {
+    tell(*all.observer, rewired<observe>{{place, place.config->subjects(place.me)},
+                                         from_observer.to<doubt_changed>(*now.voter)});
+  }
+  auto to_broadcaster = outlets{}.to<own_alert, own_merge_step>(*now.broadcaster);
+  tell(*all.admission, rewired<installed>{latest_, to_broadcaster});
+  tell(*all.merger, rewired<installed>{{place.config}, to_broadcaster});
+  tell(*all.confirmer, installed{place.config});
 }
 
 void incarnation::update_routes() {
+  const auto& all = *all_;
   routes to{.config = latest_.config,
-            .joiner = *joiner_,
-            .founder = *founder_,
-            .greeter = *founder_,
-            .server_joiner = *server_joiner_,
-            .observer = *observer_,
-            .probe_relay = *probe_relay_,
-            .admission = *admission_,
-            .roll_caller = *departure_,
-            .decision_broadcaster = *decision_broadcaster_,
-            .decision_fetcher = *decision_fetcher_};
-  if (term_) {
-    to.greeter = *merge_detector_;
-    to.server_admission = *term_->door;
-    to.roll_caller = *term_->watch;
-    to.watch = *term_->watch;
-    to.view_confirmer = *view_confirmer_;
-    to.broadcaster = *term_->broadcaster;
-    to.voter = *term_->voter;
-    to.fallback = *term_->fallback;
+            .joiner = *all.joiner,
+            .founder = *all.founder,
+            .seed_answerer = *all.founder,
+            .server_joiner = *all.seat_seeker,
+            .observer = *all.observer,
+            .probe_relay = *all.relay,
+            .admission = *all.admission,
+            .roll_caller = *all.leaver,
+            .decision_broadcaster = *all.decisions,
+            .decision_fetcher = *all.fetcher};
+  if (const auto& now = all.current) {
+    to.seed_answerer = *all.merger;
+    to.server_admission = *now->seats;
+    to.roll_caller = *now->watch;
+    to.watch = *now->watch;
+    to.view_confirmer = *all.confirmer;
+    to.broadcaster = *now->broadcaster;
+    to.voter = *now->voter;
+    to.fallback = *now->fallback;
   }
-  caf::anon_send(dispatcher_, std::move(to));
+  tell(dispatcher_, std::move(to));
+}
+
+void incarnation::pass_on(const own_requests& requests) const {
+  tell(*all_->current.value().broadcaster, requests);
+}
+
+void incarnation::pass_on(const quorum_report& report) const {
+  tell(*all_->merger, report);
+}
+
+void incarnation::pass_on(const list_alerts& request) const {
+  tell(*all_->current.value().broadcaster, request);
+}
+
+const view_confirmer& incarnation::confirmer() const {
+  return *all_->confirmer;
+}
+
+diagnose incarnation::diagnostic_sources() const {
+  return {latest_.config, id_, *all_->observer, *all_->current.value().broadcaster};
 }
 
 } // namespace rapid::detail

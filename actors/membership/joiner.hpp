@@ -1,25 +1,17 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/membership/joining.hpp"
 
 namespace rapid::detail {
 
-/// Gets one id into a cluster: asks the seeds for temporary observers, asks those to vouch for it,
-/// and follows view changes until a configuration has it. It never gives up.
+/// Gets one id into a cluster.
 using joiner = receiver<resolution, inbound<wire::join_reply>, inbound<wire::probe>,
                         inbound<wire::snapshot>, inbound<wire::seed_query>, wake>;
 
-struct join_task {
-  member self;
-  /// Places to ask beside the seeds.
-  std::vector<address> peers;
-  /// The lineage to try first, if several answer.
-  std::optional<merge_target> towards;
-  receiver<snapshot_fetched, join_progress, id_spent> listener;
-  /// Whether this process has been evicted before.
-  bool returning = false;
+struct joiner_state : machine_actor<joiner, joining> {
+  static constexpr const char* name = "rapid.joiner";
+  using machine_actor::machine_actor;
 };
-
-joiner spawn_joiner(caf::actor_system& system, const context_ptr& shared, join_task task);
 
 } // namespace rapid::detail

@@ -2,13 +2,17 @@
 
 #include <caf/typed_response_promise.hpp>
 
-#include "actors/api/check_options.hpp"
 #include "actors/io/actor_state.hpp"
+#include "actors/io/effect_runner.hpp"
+#include "actors/io/ledger_file.hpp"
 #include "actors/io/saved_state.hpp"
 #include "actors/keys/key_holder.hpp"
 #include "actors/keys/key_rotation.hpp"
-#include "actors/membership/life_cycle.hpp"
-#include "actors/membership/server_life.hpp"
+#include "actors/membership/incarnation.hpp"
+#include "actors/membership/publisher.hpp"
+#include "actors/runtime/child.hpp"
+#include "consensus/ensemble/server_life.hpp"
+#include "consensus/membership/member_life.hpp"
 #include "topology/attributes.hpp"
 #include "topology/maker.hpp"
 
@@ -18,7 +22,8 @@ namespace {
 
 using full_interface = membership_actor::extend_with<supervisor, receiver<wake>>;
 
-struct inheritance {
+/// What the process starts with, mostly from its state folder.
+struct starting_state {
   std::shared_ptr<configuration_pool> pool;
   std::vector<address> peers;
   keyring keys;
@@ -30,14 +35,16 @@ class membership_state : public actor_state<full_interface> {
 public:
   static constexpr const char* name = "rapid.membership";
 
-  membership_state(setup start, publisher groups, inheritance given)
-      : actor_state(std::move(start)), groups_(std::move(groups)), given_(std::move(given)) {}
+  membership_state(setup start, publisher groups, starting_state given)
+      : actor_state(std::move(start)), groups_(std::move(groups)), given_(std::move(given)),
+        runner_(*shared_context(), *this, self()->ctrl(), {}), requests_{.tags = options().tags,
+                                                                         .sick = !options().well} {}
 
   membership_state(const membership_state&) = delete;
   membership_state& operator=(const membership_state&) = delete;
 
   ~membership_state() {
-    life_.reset();
+    current_.reset();
     packets().close();
     platform().end_work_aside();
     if (shared_context()->disk)
@@ -62,66 +69,59 @@ public:
         [this](const add_tags& request) { return retag(request.tags, ""); },
         [this](const confirm_view& request) -> caf::result<view> {
           if (life_->config())
-            return self()->delegate(life_->current()->confirmer(), request);
+            return hand_over(self(), current_->confirmer(), request);
           return make_error(errc::wrong_state, "this process is in no cluster");
         },
         [this](const leave&) -> caf::result<void> {
           leave_requests_.push_back(self()->make_response_promise());
-          life_->leave();
-          settle();
+          feed(leave_requested{});
           return caf::delegated<void>{};
         },
-        [this](const reform&) { return outcome(life_->reform()); },
+        [this](const reform&) -> caf::result<void> {
+          if (auto obstacle = life_->reform_obstacle())
+            return make_error(errc::wrong_state, *obstacle);
+          feed(reform_requested{});
+          return caf::unit;
+        },
         [this](const manage_keys& request) -> caf::result<key_census> {
           if (!*rotation_)
             return no_key();
-          return self()->delegate(*rotation_, rotate_keys{request, life_->config()});
+          return hand_over(self(), *rotation_, rotate_keys{request, life_->config()});
         },
-        [this](const set_keys& request) { return outcome(rekey(request.keys)); },
+        [this](const set_keys& request) { return rekey(request.keys); },
         [this](const set_health& request) {
-          auto requests = life_->requests();
-          requests.sick = !request.well;
-          return outcome(life_->wish(requests));
+          return ask_cluster({.tags = requests_.tags, .sick = !request.well});
         },
         [this](const get_diagnostics&) -> caf::result<diagnostics> {
           if (!*diagnostics_collector_)
             diagnostics_collector_ = {
                 *self(), spawn_diagnostics_collector(self()->system(), shared_context())};
-          life_->keep_informed(*diagnostics_collector_);
-          return self()->delegate(*diagnostics_collector_, life_->current() != nullptr
-                                                               ? life_->current()->informants()
-                                                               : diagnose{});
+          return hand_over(self(), *diagnostics_collector_,
+                           life_->config() ? current_->diagnostic_sources() : diagnose{});
         },
         pass_on<decided>(),
         pass_on<snapshot_fetched>(),
         pass_on<eviction_learned>(),
-        pass_on<quorum_report>(),
+        pass_on<quorum_changed>(),
         pass_on<join_progress>(),
         pass_on<id_spent>(),
         pass_on<founding_agreed>(),
         pass_on<ensemble_convened>(),
         pass_on<better_lineage_found>(),
         pass_on<departed>(),
-        on_wake([this] {
-          life_->advance();
-          settle();
-        }),
+        on_wake([this] { feed(wake{}); }),
     };
   }
 
 private:
-  template <class News>
-  std::function<void(const News&)> pass_on() {
-    return [this](const News& news) {
-      life_->on(news);
-      settle();
-    };
+  template <class Event>
+  void feed(const Event& event) {
+    runner_.feed(*life_, event);
   }
 
-  static caf::result<void> outcome(caf::error error) {
-    if (error)
-      return error;
-    return caf::unit;
+  template <class Event>
+  std::function<void(const Event&)> pass_on() {
+    return [this](const Event& event) { feed(event); };
   }
 
   static caf::error no_key() {
@@ -129,27 +129,26 @@ private:
                       "this cluster has no key; it takes a restart of all members to give it one");
   }
 
-  caf::error rekey(const std::vector<std::string>& keys) {
+  caf::result<void> rekey(const std::vector<std::string>& keys) {
     if (!*holder_)
       return no_key();
     if (keys.empty())
       return make_error(errc::invalid_option,
                         "invalid keys: there are none, and this cluster has a key");
     try {
-      tell(*holder_, configure_keys{check_keys(keys)});
-      return caf::none;
+      tell(*holder_, configure_keys{parse_keyring(keys)});
+      return caf::unit;
     } catch (const std::invalid_argument& problem) {
       return make_error(errc::invalid_option, problem.what());
     }
   }
 
   void start() {
-    self()->set_down_handler([this](const caf::down_msg& down) { on_down(down); });
-    self()->set_error_handler([this](const caf::error& error) { log().debug(describe(error)); });
-    self()->set_exit_handler([this](const caf::exit_msg& exit) {
-      if (exit.reason)
-        life_->leave();
-      settle();
+    on_down(self(), [this](const auto& who, const auto& reason) { note_end(who, reason); });
+    on_error(self(), [this](const caf::error& error) { log().debug(describe(error)); });
+    on_exit_message(self(), [this](const caf::error& reason) {
+      if (reason)
+        feed(leave_requested{});
     });
     auto& system = self()->system();
     if (!given_.keys.empty()) {
@@ -158,31 +157,70 @@ private:
       rotation_ = {*self(), spawn_key_rotation(system, shared_context())};
     }
     dispatcher_ = {*self(), spawn_dispatcher(system, shared_context(), {*holder_, *rotation_})};
-    const role::parts parts{*self(), shared_context(), *dispatcher_, groups_,
-                            std::move(given_.pool)};
-    if (given_.ledger)
-      life_ = std::make_unique<server_life>(parts, std::move(given_.ledger));
-    else
-      life_ = std::make_unique<life_cycle>(parts, std::move(given_.peers));
+    wire_life();
+    given_.ledger ? become_server() : become_member();
+    feed(started{});
     packets().open(*dispatcher_);
   }
 
-  void settle() {
-    if (life_->is_over())
-      self()->quit();
-    else
-      wake_at(life_->next_step());
+  void wire_life() {
+    runner_.wiring()
+        .call<begin_incarnation>([this](const begin_incarnation& next) {
+          current_.emplace(*self(), shared_context(), *dispatcher_, next.id, next.former);
+        })
+        .call<end_incarnation>([this](auto) { current_.reset(); })
+        .call<install_configuration>([this](const install_configuration& next) {
+          if (*diagnostics_collector_ && next.change && !next.change->removals().empty())
+            current_->pass_on(list_alerts{*diagnostics_collector_, next.change});
+          current_->install(next.config, next.change,
+                            given_.ledger ? given_.ledger->open_votes() : nullptr);
+        })
+        .call<publish_view>([this](const publish_view& next) {
+          groups_.publish(next.config, next.change.get());
+          if (!given_.ledger)
+            save_peers(shared_context(), *next.config);
+        })
+        .call<quorum_report>([this](const quorum_report& report) { current_->pass_on(report); })
+        .call<status>([this](const status& latest) { groups_.publish(latest); })
+        .call<life_ended>([this](auto) { self()->quit(); });
+  }
+
+  void become_member() {
+    life_ = std::make_unique<member_life>(runner_.make_environment(), given_.pool,
+                                          std::move(given_.peers));
+    runner_.wiring()
+        .call<join_task>([this](const join_task& task) { current_->join(task); })
+        .call<own_requests>([this](const own_requests& latest) { current_->pass_on(latest); })
+        .call<start_handover>([this](auto) { current_->hand_over(); });
+  }
+
+  void become_server() {
+    auto server =
+        std::make_unique<server_life>(runner_.make_environment(), given_.pool,
+                                      given_.ledger->server().id(), given_.ledger->config());
+    runner_.wiring()
+        .persist_in(given_.ledger)
+        .call<start_seat_seeking>([this](auto) { current_->seek_seat(); })
+        .call<configuration_stored>(
+            [this, &life = *server](auto done) { runner_.feed(life, done); });
+    life_ = std::move(server);
   }
 
   caf::result<void> retag(tag_map tags, std::string_view kept_prefix) {
-    auto requests = life_->requests();
-    for (const auto& tag : requests.tags)
+    for (const auto& tag : requests_.tags)
       if (tag.first.starts_with(kept_prefix))
         tags.insert(tag);
     if (auto problem = tags_problem(tags))
       return make_error(errc::invalid_option, "invalid tags: " + *problem);
-    requests.tags = std::move(tags);
-    return outcome(life_->wish(requests));
+    return ask_cluster({.tags = std::move(tags), .sick = requests_.sick});
+  }
+
+  caf::result<void> ask_cluster(own_requests latest) {
+    if (given_.ledger)
+      return make_error(errc::wrong_state,
+                        "a server is no member, and has neither tags nor health");
+    feed(requests_ = std::move(latest));
+    return caf::unit;
   }
 
   void add_subscriber(const caf::group& group, const caf::actor_addr& who) {
@@ -198,25 +236,27 @@ private:
     return result;
   }
 
-  void on_down(const caf::down_msg& down) {
-    if (subscribers_.erase(down.source) > 0)
-      groups_.unsubscribe(down.source);
-    else if (down.source == *dispatcher_ || down.source == *holder_ || down.source == *rotation_)
-      return self()->quit(caf::sec::runtime_error);
-    else if (down.source == *diagnostics_collector_)
+  void note_end(const caf::actor_addr& who, const caf::error& reason) {
+    if (subscribers_.erase(who) > 0)
+      groups_.unsubscribe(who);
+    else if (who == *dispatcher_ || who == *holder_ || who == *rotation_)
+      self()->quit(caf::sec::runtime_error);
+    else if (who == *diagnostics_collector_)
       diagnostics_collector_ = {};
-    else if (down.reason != caf::exit_reason::user_shutdown)
-      life_->note_death(down.reason);
-    settle();
+    else if (reason != caf::exit_reason::user_shutdown)
+      feed(actor_died{describe(reason)});
   }
 
   publisher groups_;
-  inheritance given_;
+  starting_state given_;
   child<key_holder> holder_;
   child<key_rotation> rotation_;
   child<dispatcher> dispatcher_;
   child<diagnostics_collector> diagnostics_collector_;
-  std::unique_ptr<role> life_;
+  effect_runner runner_;
+  std::unique_ptr<process_life> life_;
+  std::optional<incarnation> current_;
+  own_requests requests_; // As the application last gave them.
   std::set<caf::actor_addr> subscribers_;
   std::vector<caf::response_promise> leave_requests_;
 };
@@ -225,9 +265,9 @@ private:
 
 membership start_membership(caf::actor_system& system, const context_ptr& shared,
                             std::shared_ptr<configuration_pool> pool) {
-  const inheritance given{std::move(pool), load_peers(*shared), load_keys(*shared),
-                          shared->options.is_server() ? std::make_shared<ledger_file>(shared)
-                                                      : nullptr};
+  const starting_state given{std::move(pool), load_peers(*shared), load_keys(*shared),
+                             shared->options.is_server() ? std::make_shared<ledger_file>(shared)
+                                                         : nullptr};
   const publisher groups{system};
   auto actor = system.spawn<stateful<membership_state>>(shared, groups, given);
   return maker::make<membership>(actor, groups.views(), groups.statuses(), shared->options.self,

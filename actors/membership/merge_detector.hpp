@@ -1,28 +1,17 @@
 #pragma once
 
-#include "actors/io/context.hpp"
+#include "actors/io/machine_actor.hpp"
+#include "consensus/membership/merging.hpp"
 
 namespace rapid::detail {
 
-/// A new configuration to speak for.
-struct scout_for {
-  configuration_ptr config;
-  receiver<own_merge_step> broadcaster;
+/// Looks for other lineages of this cluster, and starts a merge with any that it finds.
+using merge_detector = receiver<rewired<installed>, quorum_report, resolution,
+                                inbound<wire::seed_query>, inbound<wire::seed_answer>, wake>;
+
+struct merge_detector_state : machine_actor<merge_detector, merging> {
+  static constexpr const char* name = "rapid.merge_detector";
+  using machine_actor::machine_actor;
 };
-
-/// Keeps asking the seeds that are not in the view, and answers those who ask. Where that shows
-/// another lineage of the same cluster, it starts the merge.
-using merge_detector = receiver<scout_for, quorum_report, resolution, inbound<wire::seed_query>,
-                                inbound<wire::seed_answer>, wake>;
-
-struct scouting_task {
-  member_id self;
-  /// The last view of the lineage that this process came from.
-  std::vector<address> former;
-  receiver<better_lineage_found> listener;
-};
-
-merge_detector spawn_merge_detector(caf::actor_system& system, const context_ptr& shared,
-                                    scouting_task task);
 
 } // namespace rapid::detail

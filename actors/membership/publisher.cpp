@@ -19,13 +19,10 @@ void publisher::publish(const configuration_ptr& config, const change* change) {
                   [current = view_] { return caf::make_message(difference({}, current)); });
 }
 
-bool publisher::publish(status latest) {
-  if (latest == status_)
-    return false;
+void publisher::publish(status latest) {
   status_ = std::move(latest);
   auto news = caf::make_message(status_);
   statuses_->publish(news, [news] { return news; });
-  return true;
 }
 
 void publisher::unsubscribe(const caf::actor_addr& subscriber) {

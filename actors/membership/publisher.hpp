@@ -19,8 +19,7 @@ public:
   /// `change` is the change from the last view, or null if that is not the parent.
   void publish(const configuration_ptr& config, const change* change);
 
-  /// Returns false, and sends nothing, if the status is the same.
-  bool publish(status latest);
+  void publish(status latest);
 
   void unsubscribe(const caf::actor_addr& subscriber);
   void stop();

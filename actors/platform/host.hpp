@@ -19,12 +19,6 @@ public:
 
   /// After this, nothing more is run aside.
   virtual void end_work_aside() {}
-
-  template <class Id>
-  Id random_id() {
-    auto high = random();
-    return Id{high == 0 ? 1 : high, random()};
-  }
 };
 
 } // namespace rapid::detail

@@ -1,12 +1,10 @@
 #pragma once
 
 #include "consensus/mechanisms/roll_call.hpp"
+#include "consensus/membership/events.hpp"
 #include "consensus/protocol/machine.hpp"
 
 namespace rapid::detail {
-
-/// A leaver has nothing more to hand over.
-struct departed {};
 
 /// Keeps a member whose removal is decided until a quorum of the configuration without it has that
 /// configuration, since the leavers may hold the only copies. Its probes carry the new epoch, so

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "consensus/protocol/mode.hpp"
 #include "consensus/protocol/wire.hpp"
 
 namespace rapid::detail {
@@ -10,7 +11,7 @@ enum class merge_action {
   weigh,
   /// The lineage must decide to dissolve into the other.
   dissolve,
-  /// The lineage can decide nothing, so this member goes over by itself.
+  /// The lineage can decide nothing, so this member moves to the other by itself.
   move,
 };
 
@@ -23,7 +24,7 @@ inline merge_action merge_action_for(const configuration& ours, bool has_quorum,
     return merge_action::stay;
   if (!has_quorum)
     return merge_action::move;
-  if (ours.is_centralized())
+  if (!mode_of(ours.rules()).members_own_lineage)
     return merge_action::stay;
   if (ours.data().weight < ours.size())
     return merge_action::weigh;

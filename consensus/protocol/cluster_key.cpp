@@ -1,5 +1,8 @@
 #include "consensus/protocol/cluster_key.hpp"
 
+#include <algorithm>
+#include <stdexcept>
+
 #include <sodium.h>
 
 #include "topology/change.hpp"
@@ -22,6 +25,22 @@ std::optional<cluster_key> parse_key(std::string_view text) {
   auto status = sodium_base642bin(key.bytes.data(), key.bytes.size(), text.data(), text.size(),
                                   " \t\r\n", &length, nullptr, base64);
   return status == 0 && length == key.bytes.size() ? std::optional{key} : std::nullopt;
+}
+
+keyring parse_keyring(const std::vector<std::string>& texts) {
+  keyring keys;
+  for (const auto& text : texts) {
+    auto key = parse_key(text);
+    if (!key)
+      throw std::invalid_argument(
+          "invalid key: it is not 32 bytes in base64; make one with rapid keygen");
+    if (std::ranges::count(keys, *key) == 0)
+      keys.push_back(*key);
+  }
+  if (keys.size() > max_keys)
+    throw std::invalid_argument("invalid keys: there are " + std::to_string(keys.size())
+                                + ", and the limit is " + std::to_string(max_keys));
+  return keys;
 }
 
 std::string to_base64(const cluster_key& key) {

@@ -25,6 +25,11 @@ using keyring = std::vector<cluster_key>;
 
 /// Null unless `text` is 32 bytes in base64.
 std::optional<cluster_key> parse_key(std::string_view text);
+
+/// The keys in that order, each once.
+/// @throws std::invalid_argument with the cause and the remedy
+keyring parse_keyring(const std::vector<std::string>& texts);
+
 std::string to_base64(const cluster_key& key);
 std::string fingerprint_text(std::uint64_t fingerprint);
 

@@ -6,6 +6,7 @@
 #include "consensus/protocol/mode.hpp"
 #include "consensus/protocol/settings.hpp"
 #include "topology/invariant.hpp"
+#include "topology/random_source.hpp"
 
 namespace rapid::detail {
 
@@ -37,6 +38,10 @@ protected:
   const detail::mode& mode() const noexcept { return mode_of(options().rules); }
   std::uint64_t random() const { return environment_.random(); }
   std::uint32_t random_nonce() const { return static_cast<std::uint32_t>(random()); }
+  template <class Id>
+  Id random_id() const {
+    return make_id<Id>(environment_.random);
+  }
   /// The time of the current event.
   instant now() const noexcept { return now_; }
 

@@ -92,12 +92,19 @@ struct timing {
   /// For which a server watches one sample of the members.
   duration sample_time() const { return 5 * probe_interval; }
 
+  /// Before a server probes a suspect itself. By then the observers have settled most reports.
+  duration sample_delay() const { return probe_interval / 2; }
   /// For which a server must be silent before one at another address may take its seat.
   duration seat_patience() const { return 5 * probe_interval; }
 
   /// Between a joiner's requests, and without one before its observers give it up.
   duration join_retry() const { return probe_interval / 2; }
   duration joiner_expiry() const { return 3 * probe_interval; }
+
+  /// For which a joiner answers on one of UDP and TCP before it is told that the other is blocked.
+  duration channel_patience() const { return 2 * probe_interval; }
+  /// For which a joiner stays with a silent lineage while another one answers.
+  duration lineage_patience() const { return 4 * probe_interval; }
 
   /// For which a seed's answer counts, and a silent seed is waited for before a founding.
   duration seed_patience() const { return 2 * probe_interval; }

@@ -1,0 +1,178 @@
+#pragma once
+
+#include "consensus/mechanisms/seed_poll.hpp"
+#include "consensus/membership/events.hpp"
+#include "topology/attributes.hpp"
+
+namespace rapid::detail {
+
+/// Gets one id into a cluster (paper, section 4.1, "Joins"). It asks the seeds for its temporary
+/// observers, asks those to vouch for it, and follows view changes until a configuration has it. It
+/// never gives up.
+///
+/// Invariants: the id has been no member up to the epoch that its requests name, which only grows.
+/// It tries only one lineage. Together these keep a removed id from returning.
+class joining : public seed_poll {
+public:
+  /// A name may list every member of a large cluster.
+  static constexpr std::size_t records_at_once = 16;
+  static constexpr std::size_t peers_at_once = 3;
+
+  joining(environment given, join_task task)
+      : seed_poll(std::move(given), &settings::seeds), task_(std::move(task)), random_(random()) {
+    if (task_.towards) {
+      known_.lineage = wire::abbreviate(task_.towards->lineage);
+      contact_ = task_.towards->contact;
+    }
+  }
+
+  void on(const started&) {
+    last_answer_ = last_progress_ = now();
+    on(wake{});
+  }
+
+  /// The seeds are asked even while there are observers, who may be stuck in an old configuration.
+  void on(const wake&) {
+    if (is<seeking>(phase_) || is_unanswered() || ++rounds_ % 4 == 0) {
+      look_up_seeds();
+      ask_some(task_.peers, peers_at_once);
+      if (contact_)
+        ask({*contact_});
+    }
+    ask(is<applying>(phase_) ? std::get<applying>(phase_).observers : std::vector<address>{});
+    wake_at(now() + times().join_retry() * 3 / 4 + random_.within(times().join_retry() / 2));
+  }
+
+  void on(const resolution& found) {
+    auto records = found.addresses;
+    ask_some(records, records_at_once);
+  }
+
+  /// A member that has us as its seed may be the only one left that we can find.
+  void on(const inbound<wire::seed_query>& in) {
+    if (in.head().lineage != 0 && in.body().cluster == options().cluster)
+      contact_ = in.head().from;
+  }
+
+  /// Only members are probed, so this id has been admitted.
+  void on(const inbound<wire::probe>& in) { fetch_snapshot(in.head()); }
+
+  void on(const inbound<wire::snapshot>& in) {
+    if (std::ranges::count(in.body().data.members, id(), &member::id) > 0)
+      tell(snapshot_fetched{in});
+  }
+
+  void on(const inbound<wire::join_reply>& in) {
+    if (in.body().joiner != id())
+      return;
+    last_answer_ = now();
+    const auto& head = in.head();
+    switch (in.body().outcome) {
+      case outcome::observers:
+        return apply_to_observers(head, in.body());
+      case outcome::admitted:
+        return fetch_snapshot(head);
+      case outcome::take_new_id:
+        // A member says this also if it merely lacks the history. One that has it may answer soon.
+        if (head.lineage == known_.lineage && head.at > known_.at
+            && now() - last_progress_ > times().probe_interval)
+          tell(id_spent{id()});
+        return;
+      case outcome::pending:
+        if (now() - std::max(last_progress_, last_said_) > times().longest_wait())
+          say("the cluster answers but has not admitted this process; it may have no quorum");
+        return;
+      default:
+        return explain(to_string(head.from), in.body());
+    }
+  }
+
+private:
+  using outcome = wire::join_outcome;
+
+  /// No member has named the observers yet.
+  struct seeking {};
+  struct applying {
+    std::vector<address> observers;
+  };
+
+  const member_id& id() const noexcept { return task_.self.id(); }
+  bool is_unanswered() const { return now() - last_answer_ > times().probe_interval; }
+
+  void ask_some(std::vector<address>& places, std::size_t most) {
+    random_.shuffle(places);
+    ask({places.begin(), std::ranges::next(places.begin(), most, places.end())});
+  }
+
+  /// If datagrams get no answer, a stream may. Then the cluster can tell us that UDP is blocked.
+  void ask(std::vector<address> places) {
+    std::erase_if(places, [this](const auto& x) { return x == options().self || !is_dialable(x); });
+    const wire::join_request request{options().cluster, options().rules, task_.self,
+                                     task_.returning};
+    uses_streams_ = uses_streams_ || is_unanswered();
+    send(places, known_, request);
+    if (uses_streams_)
+      send(places, known_, request, wire::channel::stream);
+  }
+
+  void apply_to_observers(const wire::header& head, const wire::join_reply& reply) {
+    if (known_.lineage != 0 && head.lineage != known_.lineage) {
+      if (now() - last_progress_ > times().lineage_patience())
+        tell(id_spent{id(), merge_target{{head.lineage, 0}, head.from}});
+      return;
+    }
+    // The epoch may advance only on an answer that has checked the epochs between.
+    auto checked = known_.at == epoch{}
+                   || (reply.checked_since != epoch{} && reply.checked_since <= known_.at);
+    if (head.at <= known_.at || !checked)
+      return;
+    RAPID_INVARIANT(known_.lineage == 0 || known_.lineage == head.lineage);
+    known_ = head;
+    phase_ = applying{reply.observers};
+    last_progress_ = now();
+    ask(reply.observers);
+  }
+
+  /// The snapshot is probably on its way, so the first sign of admission only starts the clock.
+  void fetch_snapshot(const wire::header& head) {
+    if (next_fetch_ && (now() < *next_fetch_ || random_.chance(0.5)))
+      return;
+    if (next_fetch_)
+      send({head.from}, {{}, head.lineage, epoch{}}, wire::fetch{id()});
+    next_fetch_ = now() + times().join_retry() / 2;
+  }
+
+  void explain(const std::string& peer, const wire::join_reply& reply) {
+    if (reply.outcome == outcome::udp_blocked)
+      say("TCP reaches " + peer + " but UDP does not; open the port for UDP, both ways");
+    if (reply.outcome == outcome::tcp_blocked)
+      say("UDP reaches " + peer + " but TCP does not; open the port for TCP, both ways");
+    if (reply.outcome == outcome::other_cluster)
+      say(peer + " belongs to a cluster that is not named " + printable(options().cluster));
+    if (reply.outcome == outcome::other_rules)
+      say(peer + " belongs to a cluster with " + to_string(reply.rules) + ", and this process has "
+          + to_string(options().rules)
+          + (reply.rules.centralized && !options().rules.centralized
+                 ? "; name the servers as its ensemble, not as seeds"
+                 : ""));
+  }
+
+  void say(std::string detail) {
+    last_said_ = now();
+    tell(join_progress{id(), std::move(detail)});
+  }
+
+  join_task task_;
+  random_source random_;
+  std::variant<seeking, applying> phase_;
+  wire::header known_; // The latest configuration that is known not to have had this id.
+  std::optional<address> contact_;
+  instant last_answer_{};
+  instant last_progress_{};
+  instant last_said_{};
+  std::optional<instant> next_fetch_;
+  unsigned rounds_ = 0;
+  bool uses_streams_ = false;
+};
+
+} // namespace rapid::detail
