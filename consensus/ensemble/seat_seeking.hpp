@@ -24,28 +24,11 @@ public:
     list_digest_ = hash.finish<change_digest>().low;
   }
 
+  using seed_poll::on;
+
   void on(const started&) {
     started_at_ = now();
     on(wake{});
-  }
-
-  void on(const wake&) {
-    if (now() - started_at_ > times().seed_patience())
-      tell(join_progress{id_, why_waiting()});
-    renew_nonce();
-    unseated_.clear();
-    objection_.clear();
-    look_up_seeds();
-    wake_at(now() + times().probe_interval);
-  }
-
-  void on(const resolution& found) {
-    auto& places = records_[found.name] = found.addresses;
-    std::erase_if(places, std::not_fn(is_dialable));
-    wire::server_query query{options().cluster, options().rules, nonce(), id_, {}};
-    for (const auto& entry : records_)
-      std::ranges::copy(entry.second, std::back_inserter(query.peers));
-    send(places, {}, std::move(query));
   }
 
   void on(const inbound<wire::server_query>& in) {
@@ -83,6 +66,26 @@ private:
   struct applying {
     instant last_heard_from_seated;
   };
+
+  bool begin_round() override {
+    if (now() - started_at_ > times().seed_patience())
+      tell(join_progress{id_, why_waiting()});
+    renew_nonce();
+    unseated_.clear();
+    objection_.clear();
+    return true;
+  }
+
+  void ask_seed(resolution found) override {
+    records_[found.name] = found.addresses;
+    wire::server_query query{options().cluster, options().rules, nonce(), id_, {}};
+    for (const auto& entry : records_)
+      std::ranges::copy(entry.second, std::back_inserter(query.peers));
+    send(std::move(found.addresses), {}, std::move(query));
+  }
+
+  /// No round is shorter than the time for which its answers count.
+  std::optional<duration> round_gap() const override { return times().probe_interval * 4 / 3; }
 
   void convene() {
     std::vector<member> servers;

@@ -8,13 +8,34 @@ namespace rapid::detail {
 /// The base of the machines that keep asking a list of seeds. Each round looks the names up afresh.
 /// Queries carry a round's nonce, so that a recorded answer cannot pass for a new one.
 class seed_poll : public machine {
+public:
+  /// One round.
+  void on(const wake&) {
+    if (begin_round())
+      for (const auto& name : seeds_)
+        emit(resolve_name{name});
+    plan_round();
+  }
+
+  void on(resolution found) {
+    std::erase_if(found.addresses, std::not_fn(is_dialable));
+    ask_seed(std::move(found));
+  }
+
 protected:
   seed_poll(environment given, const std::vector<host_and_port> settings::*list)
-      : machine(std::move(given)), seeds_(options().*list) {}
+      : machine(std::move(given)), seeds_(options().*list), random_(random()) {}
 
-  void look_up_seeds() {
-    for (const auto& name : seeds_)
-      emit(resolve_name{name});
+  /// Does what a round has to do beside the seeds. Returns whether to ask those too.
+  virtual bool begin_round() = 0;
+  virtual void ask_seed(resolution found) = 0;
+  /// The mean time between rounds, or nothing while there is no need for any.
+  virtual std::optional<duration> round_gap() const = 0;
+
+  /// The time varies, so that processes which start together do not all ask together.
+  void plan_round() {
+    if (auto gap = round_gap())
+      wake_at(now() + *gap * 3 / 4 + random_.within(*gap / 2));
   }
 
   std::uint64_t nonce() const noexcept { return nonces_[0].value; }
@@ -32,6 +53,7 @@ protected:
   }
 
   const std::vector<host_and_port>& seeds_;
+  random_source random_;
 
 private:
   struct issued {

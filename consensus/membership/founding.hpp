@@ -21,40 +21,14 @@ public:
 
   founding(environment given, join_task task)
       : seed_poll(std::move(given), &settings::seeds), task_(std::move(task)),
-        census_(id(), seeds_, options().expect, times()), random_(random()) {}
+        census_(id(), seeds_, options().expect, times()) {}
 
   /// By the first round, most joiners have an answer and need none of this.
+  using seed_poll::on;
+
   void on(const started&) {
     started_at_ = now();
     wake_at(now() + times().resend());
-  }
-
-  void on(const wake&) {
-    wake_at(now() + times().join_retry() * 3 / 4 + random_.within(times().join_retry() / 2));
-    auto is_seedless = task_.may_found && seeds_.empty();
-    if (is_seedless && ++rounds_without_quorum_ > rounds_for_remembered_peers)
-      return agree();
-    if (now() - joiner_answered_at_ < times().seed_patience() && !is_seedless)
-      return;
-    census_.begin_round(now());
-    renew_nonce();
-    if (is_able() && census_.should_lead(now()))
-      phase_ = leading{};
-    else
-      phase_ = waiting{};
-    if (backed_.leader == id())
-      backed_ = {};
-    ask(census_.addresses());
-    random_.shuffle(task_.peers);
-    ask(std::span{task_.peers}.first(std::min(task_.peers.size(), peers_a_round)));
-    look_up_seeds();
-    if (!is_seedless && now() - started_at_ > times().seed_patience())
-      tell(join_progress{id(), why_waiting(), !cluster_exists()});
-  }
-
-  void on(const resolution& found) {
-    lookup_errors_[found.name] = found.error;
-    ask(census_.set_records(found.name, found.addresses));
   }
 
   void on(const inbound<wire::seed_query>& in) {
@@ -110,6 +84,37 @@ private:
   bool cluster_exists() const { return is_fresh(reached_at_) || is_fresh(hearsay_at_); }
   bool is_able() const { return task_.may_found && !cluster_exists() && census_.is_able(); }
 
+  bool begin_round() override {
+    auto is_seedless = task_.may_found && seeds_.empty();
+    if (is_seedless && ++rounds_without_quorum_ > rounds_for_remembered_peers) {
+      agree();
+      return false;
+    }
+    if (!is_seedless && now() - joiner_answered_at_ < times().seed_patience())
+      return false;
+    census_.begin_round(now());
+    renew_nonce();
+    if (is_able() && census_.should_lead(now()))
+      phase_ = leading{};
+    else
+      phase_ = waiting{};
+    if (backed_.leader == id())
+      backed_ = {};
+    ask(census_.addresses());
+    random_.shuffle(task_.peers);
+    ask(std::span{task_.peers}.first(std::min(task_.peers.size(), peers_a_round)));
+    if (!is_seedless && now() - started_at_ > times().seed_patience())
+      tell(join_progress{id(), why_waiting(), !cluster_exists()});
+    return true;
+  }
+
+  void ask_seed(resolution found) override {
+    lookup_errors_[found.name] = found.error;
+    ask(census_.set_records(found.name, std::move(found.addresses)));
+  }
+
+  std::optional<duration> round_gap() const override { return times().join_retry(); }
+
   void agree() {
     RAPID_INVARIANT(task_.may_found);
     tell(founding_agreed{id()});
@@ -155,7 +160,6 @@ private:
 
   join_task task_;
   seed_census census_;
-  random_source random_;
   std::variant<waiting, leading> phase_;
   backing backed_;
   instant started_at_{};

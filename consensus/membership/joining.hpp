@@ -19,33 +19,18 @@ public:
   static constexpr std::size_t peers_at_once = 3;
 
   joining(environment given, join_task task)
-      : seed_poll(std::move(given), &settings::seeds), task_(std::move(task)), random_(random()) {
+      : seed_poll(std::move(given), &settings::seeds), task_(std::move(task)) {
     if (task_.towards) {
       known_.lineage = wire::abbreviate(task_.towards->lineage);
       contact_ = task_.towards->contact;
     }
   }
 
+  using seed_poll::on;
+
   void on(const started&) {
     last_answer_ = last_progress_ = now();
     on(wake{});
-  }
-
-  /// The seeds are asked even while there are observers, who may be stuck in an old configuration.
-  void on(const wake&) {
-    if (is<seeking>(phase_) || is_unanswered() || ++rounds_ % 4 == 0) {
-      look_up_seeds();
-      ask_some(task_.peers, peers_at_once);
-      if (contact_)
-        ask({*contact_});
-    }
-    ask(is<applying>(phase_) ? std::get<applying>(phase_).observers : std::vector<address>{});
-    wake_at(now() + times().join_retry() * 3 / 4 + random_.within(times().join_retry() / 2));
-  }
-
-  void on(const resolution& found) {
-    auto records = found.addresses;
-    ask_some(records, records_at_once);
   }
 
   /// A member that has us as its seed may be the only one left that we can find.
@@ -98,6 +83,22 @@ private:
 
   const member_id& id() const noexcept { return task_.self.id(); }
   bool is_unanswered() const { return now() - last_answer_ > times().probe_interval; }
+
+  /// The seeds are asked even while there are observers, who may be stuck in an old configuration.
+  bool begin_round() override {
+    if (const auto* application = std::get_if<applying>(&phase_)) {
+      ask(application->observers);
+      if (!is_unanswered() && ++rounds_ % 4 != 0)
+        return false;
+    }
+    ask_some(task_.peers, peers_at_once);
+    if (contact_)
+      ask({*contact_});
+    return true;
+  }
+
+  void ask_seed(resolution found) override { ask_some(found.addresses, records_at_once); }
+  std::optional<duration> round_gap() const override { return times().join_retry(); }
 
   void ask_some(std::vector<address>& places, std::size_t most) {
     random_.shuffle(places);
@@ -163,7 +164,6 @@ private:
   }
 
   join_task task_;
-  random_source random_;
   std::variant<seeking, applying> phase_;
   wire::header known_; // The latest configuration that is known not to have had this id.
   std::optional<address> contact_;

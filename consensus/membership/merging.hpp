@@ -16,10 +16,11 @@ class merging : public seed_poll {
 public:
   /// `former` is the last view of the lineage that this process came from.
   merging(environment given, member_id self, std::vector<address> former)
-      : seed_poll(std::move(given), &settings::seeds), id_(self), former_(std::move(former)),
-        random_(random()) {
+      : seed_poll(std::move(given), &settings::seeds), id_(self), former_(std::move(former)) {
     random_.shuffle(former_);
   }
+
+  using seed_poll::on;
 
   void on(const started&) {
     eager_until_ = now() + (former_.empty() ? duration{} : times().regrouping());
@@ -38,25 +39,6 @@ public:
       return;
     has_quorum_ = report.reachable;
     plan_round();
-  }
-
-  void on(const wake&) {
-    look_up_seeds();
-    // A reformed lineage keeps its former members as seeds. After a merge they are soon given up.
-    auto is_eager = now() < eager_until_;
-    if (!is_eager && !config_->data().origin)
-      former_.clear();
-    for (auto left = std::min<std::size_t>(former_.size(), is_eager ? 128 : 8); left > 0; --left)
-      ask(former_[next_former_++ % former_.size()]);
-    ask_contact();
-    plan_round();
-  }
-
-  /// With a quorum, whoever has a member's address either is that member or soon replaces it.
-  void on(const resolution& found) {
-    for (const auto& where : found.addresses)
-      if (is_dialable(where) && where != options().self && (!has_quorum_ || !config_->has(where)))
-        ask(where);
   }
 
   /// A query from another lineage may be a recording, so it only leads to a query of our own.
@@ -89,21 +71,34 @@ private:
     instant until;
   };
 
-  bool is_meeting() {
-    if (is<meeting>(phase_) && now() >= std::get<meeting>(phase_).until)
-      phase_ = alone{};
-    return is<meeting>(phase_);
+  bool is_meeting() const { return is<meeting>(phase_) && now() < std::get<meeting>(phase_).until; }
+
+  bool begin_round() override {
+    // A reformed lineage keeps its former members as seeds. After a merge they are soon given up.
+    auto is_eager = now() < eager_until_;
+    if (!is_eager && !config_->data().origin)
+      former_.clear();
+    for (auto left = std::min<std::size_t>(former_.size(), is_eager ? 128 : 8); left > 0; --left)
+      ask(former_[next_former_++ % former_.size()]);
+    ask_contact();
+    return true;
+  }
+
+  /// With a quorum, whoever has a member's address either is that member or soon replaces it.
+  void ask_seed(resolution found) override {
+    for (const auto& where : found.addresses)
+      if (where != options().self && (!has_quorum_ || !config_->has(where)))
+        ask(where);
   }
 
   /// In a large cluster each member asks less often, so that no seed is flooded.
-  void plan_round() {
+  std::optional<duration> round_gap() const override {
     if ((seeds_.empty() && former_.empty() && !is_meeting())
         || (has_quorum_ && !mode().members_own_lineage))
-      return;
+      return std::nullopt;
     auto is_urgent = !has_quorum_ || is_meeting() || now() < eager_until_;
-    auto gap = (is_urgent ? times().probe_interval : times().merge_poll_gap())
-               * std::max(1U, config_->size() / 100);
-    wake_at(now() + gap / 2 + random_.within(gap));
+    return (is_urgent ? times().probe_interval : times().merge_poll_gap())
+           * std::max(1U, config_->size() / 100);
   }
 
   void ask_contact() {
@@ -139,7 +134,6 @@ private:
 
   member_id id_;
   std::vector<address> former_;
-  random_source random_;
   configuration_ptr config_;
   std::variant<alone, meeting> phase_;
   bool has_quorum_ = true;

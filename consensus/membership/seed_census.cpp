@@ -14,7 +14,6 @@ seed_census::seed_census(member_id self, const std::vector<host_and_port>& seeds
 
 std::vector<address> seed_census::set_records(const std::string& name,
                                               std::vector<address> records) {
-  std::erase_if(records, [](const address& where) { return !is_dialable(where); });
   std::sort(records.begin(), records.end());
   auto& known = seeds_.at(name).records;
   std::vector<address> fresh;
