@@ -1,5 +1,5 @@
 add_library(rapid STATIC
-  api/caf_config.cpp api/check_options.cpp api/error.cpp api/generate_key.cpp api/join.cpp
+  api/caf_options.cpp api/generate_key.cpp api/join.cpp api/option_table.cpp api/own_address.cpp
   api/spawn_membership.cpp io/dispatcher.cpp io/effect_runner.cpp io/ledger_file.cpp
   io/packet_io.cpp io/saved_state.cpp keys/key_holder.cpp keys/key_rotation.cpp keys/key_survey.cpp
   membership/diagnostics_collector.cpp membership/incarnation.cpp membership/membership_actor.cpp
@@ -7,7 +7,7 @@ add_library(rapid STATIC
   platform/sockets/datagram_socket.cpp platform/sockets/host_addresses.cpp
   platform/sockets/socket_transport.cpp platform/sockets/stream_listener.cpp
   platform/sockets/stream_sender.cpp platform/state_folder.cpp runtime/custom_monitor.cpp
-  runtime/replay_group.cpp runtime/timer_batcher.cpp)
+  runtime/error.cpp runtime/replay_group.cpp runtime/timer_batcher.cpp)
 add_library(rapid::rapid ALIAS rapid)
 rapid_library(rapid rapid)
 target_include_directories(rapid PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")

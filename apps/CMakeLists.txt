@@ -1,7 +1,6 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-# The command and the examples see the public headers only.
 add_library(rapid_local_cluster STATIC local_cluster/agent_process.cpp local_cluster/local_cluster.cpp)
 rapid_warnings(rapid_local_cluster)
 target_include_directories(rapid_local_cluster PUBLIC .)
@@ -9,6 +8,7 @@ target_link_libraries(rapid_local_cluster PRIVATE nlohmann_json::nlohmann_json)
 
 add_subdirectory(command)
 
+# The examples see the public headers only.
 foreach(example watch_views join_with_callback custom_monitor)
   add_executable(${example} examples/${example}.cpp)
   rapid_warnings(${example})

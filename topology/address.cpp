@@ -69,7 +69,7 @@ std::optional<address> host_and_port::literal() const {
   return std::nullopt;
 }
 
-host_and_port parse_host_and_port(std::string_view text, std::uint16_t port) {
+host_and_port split_host_and_port(std::string_view text, std::uint16_t port) {
   auto host = text;
   if (text.starts_with('[')) {
     auto close = text.find(']');
@@ -82,10 +82,14 @@ host_and_port parse_host_and_port(std::string_view text, std::uint16_t port) {
     host = text.substr(0, text.find(':'));
     port = parse_port(text.substr(host.size() + 1));
   }
-  if (host.empty())
+  return {std::string{host}, port};
+}
+
+host_and_port parse_host_and_port(std::string_view text, std::uint16_t port) {
+  auto result = split_host_and_port(text, port);
+  if (result.host.empty())
     throw std::invalid_argument("the host is missing; write HOST[:PORT], such as 127.0.0.1:7946");
-  host_and_port result{std::string{host}, port};
-  if (!result.literal() && !is_dns_name(host))
+  if (!result.literal() && !is_dns_name(result.host))
     throw std::invalid_argument("'" + result.host + "' is neither an IP address nor a host name");
   return result;
 }

@@ -21,7 +21,11 @@ struct host_and_port {
   friend auto operator<=>(const host_and_port&, const host_and_port&) = default;
 };
 
-/// Reads `HOST`, `HOST:PORT`, `[V6]`, `[V6]:PORT` or `V6`.
+/// Takes `HOST`, `HOST:PORT`, `[V6]`, `[V6]:PORT` or `V6` apart, and checks only the port.
+/// @throws std::invalid_argument with the cause and the remedy.
+host_and_port split_host_and_port(std::string_view text, std::uint16_t port);
+
+/// Likewise, and the host must be an IP address or a DNS name.
 /// @throws std::invalid_argument with the cause and the remedy.
 host_and_port parse_host_and_port(std::string_view text, std::uint16_t port = default_port);
 

@@ -10,19 +10,14 @@
 #include <caf/scoped_actor.hpp>
 
 #include "actors/platform/logger.hpp"
+#include "actors/runtime/caf_config.hpp"
+#include "actors/runtime/messaging.hpp"
+#include "actors/runtime/replay_group.hpp"
 #include "rapid/membership.hpp"
 
 namespace rapid {
 
 struct session::parts {
-  struct quiet_config : caf::actor_system_config {
-    quiet_config() {
-      configure(*this);
-      set("scheduler.policy", caf::atom("sharing"));
-      set("scheduler.max-threads", 1);
-    }
-  };
-
   parts() = default;
   parts(const parts&) = delete;
   parts& operator=(const parts&) = delete;
@@ -31,15 +26,14 @@ struct session::parts {
   void leave() {
     if (!caller.joinable())
       return;
-    caf::anon_send(node->actor(), rapid::leave{});
+    detail::tell(node->actor(), rapid::leave{});
     caller.join();
   }
 
   /// The callback has a thread of its own, so that it cannot hold up the protocol.
   void start(view_callback callback, std::shared_ptr<spdlog::logger> logger) {
     auto inbox = std::make_shared<caf::scoped_actor>(system);
-    (*inbox)->join(node->statuses());
-    (*inbox)->join(node->views());
+    detail::follow(inbox->ptr(), *node);
     (*inbox)->monitor(node->actor());
     caller = std::thread{[this, inbox, callback = std::move(callback), logger = std::move(logger)] {
       auto running = true;
@@ -62,7 +56,7 @@ struct session::parts {
     }};
   }
 
-  quiet_config config;
+  detail::frugal_config config;
   caf::actor_system system{config};
   std::optional<membership> node;
   std::thread caller;
@@ -82,12 +76,13 @@ void session::leave() {
 status session::status() const {
   rapid::status result;
   caf::scoped_actor self{parts_->system};
-  self->request(parts_->node->actor(), std::chrono::seconds{10}, get_status{})
-      .receive([&](const rapid::status& current) { result = current; },
-               [&](const caf::error&) {
-                 const std::lock_guard lock{parts_->mutex};
-                 result = parts_->last_status;
-               });
+  detail::ask_and_wait(
+      self, parts_->node->actor(), std::chrono::seconds{10}, get_status{},
+      [&](const rapid::status& current) { result = current; },
+      [&](const caf::error&) {
+        const std::lock_guard lock{parts_->mutex};
+        result = parts_->last_status;
+      });
   return result;
 }
 

@@ -1,6 +1,5 @@
-#include <caf/send.hpp>
 
-#include "actors/api/check_options.hpp"
+#include "actors/api/option_table.hpp"
 #include "actors/membership/membership_actor.hpp"
 #include "actors/platform/simulated/simulated_process.hpp"
 #include "rapid/testing.hpp"
@@ -55,7 +54,7 @@ membership cluster::start(options given) {
 
 void cluster::crash(const membership& member) {
   parts_->runs.at(member.address()).process->close();
-  caf::anon_send_exit(member.actor(), caf::exit_reason::kill);
+  tell_exit(member.actor(), caf::exit_reason::kill);
 }
 
 void cluster::cut_off(const std::vector<membership>& members) {

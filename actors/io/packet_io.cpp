@@ -1,7 +1,5 @@
 #include "actors/io/packet_io.hpp"
 
-#include <caf/send.hpp>
-
 #include "messages/codec.hpp"
 
 namespace rapid::detail {
@@ -125,7 +123,7 @@ void packet_io::probe(const member& target, std::uint32_t nonce, wire::probe_pur
 
 void packet_io::resolve(const host_and_port& name, const receiver<resolution>& asker) {
   auto deliver = [asker, text = to_string(name)](std::vector<address> found, std::string error) {
-    caf::anon_send(asker, resolution{text, std::move(found), std::move(error)});
+    tell(asker, resolution{text, std::move(found), std::move(error)});
   };
   if (auto literal = name.literal())
     deliver({*literal}, {});
@@ -207,13 +205,13 @@ void packet_io::accept(std::string_view bytes, wire::channel via) {
     return;
   }
   auto entry = std::make_shared<const queued>(std::move(packet), bytes.size(), backlog_);
-  caf::anon_send(dispatcher(), arrival{{entry, &entry->packet}, via, bytes.size()});
+  tell(dispatcher(), arrival{{entry, &entry->packet}, via, bytes.size()});
 }
 
 void packet_io::on_refusal(const address& by) {
   // Refusals take no room in the backlog, so they stop when it is full or the actors stand still.
   if (backlog_->packets < max_queued_packets && platform_.now() - last_pulse_.load() < watchdog / 6)
-    caf::anon_send(dispatcher(), refusal{by});
+    tell(dispatcher(), refusal{by});
 }
 
 } // namespace rapid::detail

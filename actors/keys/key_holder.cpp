@@ -1,7 +1,5 @@
 #include "actors/keys/key_holder.hpp"
 
-#include <caf/send.hpp>
-
 #include "actors/io/actor_state.hpp"
 #include "actors/io/saved_state.hpp"
 #include "consensus/keys/key_edit.hpp"
@@ -93,9 +91,7 @@ private:
     if (!shared_context()->disk)
       return finish({});
     save_keys(*shared_context(), configured_, *saving_,
-              [to = receiver<saved>{self()}](const std::string& error) {
-                caf::anon_send(to, saved{error});
-              });
+              [to = receiver<saved>{self()}](const std::string& error) { tell(to, saved{error}); });
   }
 
   void finish(const std::string& error) {

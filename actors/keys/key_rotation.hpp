@@ -14,9 +14,8 @@ struct rotate_keys {
 
 /// Takes one step of a key rotation on all members. It first claims every `key_holder` and reads
 /// its keys, and goes on only if the step would cut nobody off.
-using key_rotation =
-    caf::typed_actor<caf::replies_to<rotate_keys>::with<key_census>,
-                     caf::reacts_to<inbound<wire::key_report>>, caf::reacts_to<wake>>;
+using key_rotation = caf::typed_actor<answers<rotate_keys, key_census>,
+                                      takes<inbound<wire::key_report>>, takes<wake>>;
 
 key_rotation spawn_key_rotation(caf::actor_system& system, const context_ptr& shared);
 

@@ -15,9 +15,8 @@ struct diagnose {
 };
 
 /// Answers `get_diagnostics` by asking the actors that know, and remembers why members went.
-using diagnostics_collector =
-    caf::typed_actor<caf::replies_to<diagnose>::with<diagnostics>, caf::reacts_to<edge_listed>,
-                     caf::reacts_to<alerts_listed>, caf::reacts_to<wake>>;
+using diagnostics_collector = caf::typed_actor<answers<diagnose, diagnostics>, takes<edge_listed>,
+                                               takes<alerts_listed>, takes<wake>>;
 
 diagnostics_collector spawn_diagnostics_collector(caf::actor_system& system,
                                                   const context_ptr& shared);

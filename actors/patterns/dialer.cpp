@@ -5,11 +5,9 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include <caf/actor_registry.hpp>
-#include <caf/send.hpp>
-
-#include "actors/patterns/caf_port.hpp"
-#include "actors/patterns/pattern_actor.hpp"
+#include "actors/runtime/dynamic_actor.hpp"
+#include "actors/runtime/remote/caf_port.hpp"
+#include "consensus/leases/hosts.hpp"
 
 namespace rapid::detail {
 
@@ -46,11 +44,11 @@ int knock(const address& from, const address& to, std::uint16_t port) {
 
 /// CAF's connect blocks its thread for minutes on a silent host, and the actor system's end waits
 /// for that. So CAF takes over only once a connection of our own stands.
-class dialer final : public pattern_actor {
+class dialer final : public dynamic_actor {
 public:
   dialer(caf::actor_config& config, const rapid::address& from, member peer, std::uint16_t port,
          caf::actor listener)
-      : pattern_actor(config), peer_(std::move(peer)), port_(port), listener_(std::move(listener)),
+      : dynamic_actor(config), peer_(std::move(peer)), port_(port), listener_(std::move(listener)),
         socket_(knock(from, peer_.address(), port)) {}
 
   const char* name() const override { return "rapid.dialer"; }
@@ -59,9 +57,8 @@ public:
     if (socket_ >= 0)
       close(socket_);
     if (middleman_)
-      caf::anon_send_exit(std::exchange(middleman_, nullptr), caf::exit_reason::kill);
-    caf::anon_send(std::exchange(listener_, nullptr),
-                   dialed{peer_.id(), std::exchange(mesh_, nullptr)});
+      tell_exit(std::exchange(middleman_, nullptr), caf::exit_reason::kill);
+    tell(std::exchange(listener_, nullptr), dialed{peer_.id(), std::exchange(mesh_, nullptr)});
   }
 
 protected:
@@ -69,7 +66,7 @@ protected:
 
     began_ = now();
     wake_at(now());
-    return {on_alarm([this] { look(); })};
+    return {on_wake([this] { look(); })};
   }
 
 private:
@@ -82,21 +79,21 @@ private:
       return wake_at(now() + 1ms + (now() - began_) / 2);
     auto [to, content] = connect_request(system(), std::exchange(socket_, -1),
                                          peer_.address().host(), port_, middleman_);
-    request(to, patience, std::move(content))
-        .then(
-            [this](const caf::node_id&, const caf::strong_actor_ptr& published,
-                   const std::set<std::string>&) {
-              mesh_ = caf::actor_cast<caf::actor>(published);
-              quit();
-            },
-            [this](const caf::error&) { quit(); });
+    ask(
+        this, to, patience, std::move(content),
+        [this](const caf::node_id&, const caf::strong_actor_ptr& published,
+               const std::set<std::string>&) {
+          mesh_ = caf::actor_cast<caf::actor>(published);
+          quit();
+        },
+        [this](const caf::error&) { quit(); });
   }
 
   member peer_;
   std::uint16_t port_;
   caf::actor listener_;
   int socket_;
-  time_point began_;
+  instant began_;
   caf::actor middleman_;
   caf::actor mesh_;
 };
@@ -109,7 +106,7 @@ void dial(caf::actor_system& system, const address& from, const member& peer,
   std::uint64_t number = 0;
   std::from_chars(text.data(), text.data() + text.size(), number);
   if (is_simulated(system))
-    caf::anon_send(listener, dialed{peer.id(), system.registry().get<caf::actor>(number)});
+    tell(listener, dialed{peer.id(), system.registry().get<caf::actor>(number)});
   else
     system.spawn<dialer>(from, peer, static_cast<std::uint16_t>(number), listener);
 }

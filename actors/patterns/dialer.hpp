@@ -1,7 +1,6 @@
 #pragma once
 
 #include <caf/actor.hpp>
-#include <caf/allowed_unsafe_message_type.hpp>
 
 #include "rapid/member.hpp"
 
@@ -18,5 +17,3 @@ void dial(caf::actor_system& system, const address& from, const member& peer,
           const caf::actor& listener);
 
 } // namespace rapid::detail
-
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::detail::dialed)

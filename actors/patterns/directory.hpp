@@ -4,17 +4,12 @@
 #include <set>
 
 #include <caf/actor.hpp>
-#include <caf/allowed_unsafe_message_type.hpp>
 
-#include "rapid/view.hpp"
+#include "actors/runtime/messaging.hpp"
+#include "consensus/leases/hosts.hpp"
+#include "topology/placement.hpp"
 
 namespace rapid::detail {
-
-/// The tag by which a member that runs the patterns gives CAF's port.
-inline constexpr std::string_view port_tag = "rapid.port";
-
-/// Stands for a member that has stopped all its instances for good.
-inline constexpr std::uint64_t settled_for_good = ~std::uint64_t{0};
 
 struct named_actor {
   caf::actor actor;
@@ -42,21 +37,11 @@ struct directory {
 
 using directory_ptr = std::shared_ptr<const directory>;
 
-bool carries(const member& who, std::string_view tag);
-
-/// The members that run the patterns and carry the tag, oldest first.
-std::vector<member> hosts_of(const view& all, std::string_view tag);
-
 /// Who runs the instance for a key, or null. A singleton has no key.
-const member* owner_of(std::span<const member> hosts, const std::string* key);
-
-/// The first string in the message, or null.
-const std::string* key_of(const caf::message& content);
-
-/// A instance_host's answer to a message that it has not passed on, and that should be sent again.
-caf::error not_here();
-bool is_not_here(const caf::error& error);
+inline const member* owner_of(std::span<const member> hosts, const std::string* key) {
+  if (key != nullptr)
+    return place(*key, hosts);
+  return hosts.empty() ? nullptr : &hosts.front();
+}
 
 } // namespace rapid::detail
-
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::detail::directory_ptr)

@@ -5,12 +5,11 @@
 #include <caf/make_message.hpp>
 
 #include "actors/patterns/directory.hpp"
+#include "actors/runtime/remote/caf_port.hpp"
 
 /// The one message between meshes: the sender's whole `member_entry`. It has only CAF's built-in
 /// types, so applications need not register any. Another layout would take another atom.
 namespace rapid::detail {
-
-using entry_atom = caf::atom_constant<caf::atom("rapid_v1")>;
 
 inline caf::message write_entry(const member_id& from, const member_id& to,
                                 const member_entry& entry) {
@@ -23,7 +22,7 @@ inline caf::message write_entry(const member_id& from, const member_id& to,
       text += signature + '\0';
     actors.push_back(each.actor);
   }
-  return caf::make_message(entry_atom::value, from.high, from.low, to.high, to.low, entry.settled,
+  return caf::make_message(mesh_v1_tag, from.high, from.low, to.high, to.low, entry.settled,
                            std::move(descriptions), std::move(actors));
 }
 
@@ -31,7 +30,7 @@ inline caf::message write_entry(const member_id& from, const member_id& to,
 template <class Take>
 auto on_entry(Take take) {
   return
-      [take](entry_atom, std::uint64_t from_high, std::uint64_t from_low, std::uint64_t to_high,
+      [take](mesh_v1_atom, std::uint64_t from_high, std::uint64_t from_low, std::uint64_t to_high,
              std::uint64_t to_low, std::uint64_t settled,
              const std::vector<std::string>& descriptions, const std::vector<caf::actor>& actors) {
         member_entry entry{{}, settled};

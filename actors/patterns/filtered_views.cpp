@@ -24,9 +24,9 @@ caf::group make_filtered_views(caf::actor_system& system, const membership& memb
                                const std::string& tag) {
   auto group = caf::make_counted<replay_group>(system, "rapid.views." + tag);
   system.spawn<caf::hidden>([group, member, tag](caf::event_based_actor* self) -> caf::behavior {
-    self->join(member.views());
+    join_group(self, member.views());
     self->monitor(member.actor());
-    self->set_down_handler([self](const caf::down_msg&) { self->quit(); });
+    on_down(self, [self](const auto&...) { self->quit(); });
     self->attach_functor([group] { group->stop(); });
     auto last = std::make_shared<std::optional<std::vector<rapid::member>>>();
     return {[group, tag, last](const view_change& change) {

@@ -2,8 +2,8 @@
 
 #include <unordered_map>
 
-#include "actors/patterns/backlog.hpp"
-#include "actors/patterns/pattern_actor.hpp"
+#include "actors/runtime/backlog.hpp"
+#include "actors/runtime/dynamic_actor.hpp"
 
 namespace rapid::detail {
 
@@ -14,27 +14,25 @@ using namespace std::chrono_literals;
 /// Before a singleton that has ended is started again.
 constexpr auto restart_gap = 250ms;
 
-class instance_host final : public pattern_actor {
+class instance_host final : public dynamic_actor {
 public:
   instance_host(caf::actor_config& config, hosting_task task)
-      : pattern_actor(config), task_(std::move(task)) {}
+      : dynamic_actor(config), task_(std::move(task)) {}
 
   const char* name() const override { return "rapid.instance_host"; }
 
   void on_exit() override {
-    *lease_ = time_point::min();
+    *lease_ = instant::min();
     for (const auto& [key, each] : std::exchange(running_, {}))
-      caf::anon_send_exit(each.actor, caf::exit_reason::kill);
+      tell_exit(each.actor, caf::exit_reason::kill);
     lease_keeper_ = nullptr;
     task_.make = nullptr;
   }
 
 protected:
   caf::behavior make_behavior() override {
-    set_default_handler([this](caf::scheduled_actor*, caf::message_view& view) {
-      return pass_on(view.move_content_to_message());
-    });
-    set_down_handler([this](const caf::down_msg& down) { forget(down.source); });
+    on_other([this](caf::message content) { return pass_on(std::move(content)); });
+    on_down(this, [this](const caf::actor_addr& who, const caf::error&) { forget(who); });
     return {
         [this](const assignment& latest) {
           lease_keeper_ = caf::actor_cast<caf::actor>(current_sender());
@@ -44,7 +42,7 @@ protected:
           *lease_ = latest.until;
           tend();
         },
-        on_alarm([this] { tend(); }),
+        on_wake([this] { tend(); }),
     };
   }
 
@@ -52,9 +50,9 @@ private:
   struct running {
     caf::actor actor;
     std::shared_ptr<instance_lease> lease;
-    time_point last_used;
+    instant last_used;
     /// If it has been told to stop, when it is made to.
-    std::optional<time_point> kill_at{};
+    std::optional<instant> kill_at{};
     backlog waiting{};
   };
 
@@ -106,7 +104,7 @@ private:
       return;
     each.kill_at = each.lease->cap = lease_->load();
     ++stopping_;
-    send_exit(each.actor, caf::exit_reason::user_shutdown);
+    tell_exit(each.actor, caf::exit_reason::user_shutdown);
     wake_at(std::max(now(), *each.kill_at));
   }
 
@@ -144,7 +142,7 @@ private:
     if (is_singleton() && running_.empty())
       start({});
     if (stopping_ == 0 && std::exchange(owes_answer_, false))
-      send(lease_keeper_, assignment_obeyed{assignment_.number});
+      tell(lease_keeper_, assignment_obeyed{id(), assignment_.number});
   }
 
   void sweep() {
@@ -153,7 +151,7 @@ private:
       if (task_.idle && now() - each.last_used >= *task_.idle)
         stop(each);
       if (each.kill_at && now() >= *each.kill_at)
-        send_exit(each.actor, caf::exit_reason::kill);
+        tell_exit(each.actor, caf::exit_reason::kill);
     }
   }
 
@@ -161,14 +159,14 @@ private:
   caf::actor lease_keeper_;
   assignment assignment_;
   std::vector<std::vector<member>> hosts_; // For each view of the assignment.
-  std::shared_ptr<deadline> lease_ = std::make_shared<deadline>(time_point::min());
+  std::shared_ptr<deadline> lease_ = std::make_shared<deadline>(instant::min());
   std::unordered_map<std::string, running> running_;
   std::unordered_map<caf::actor_id, std::string> keys_;
   std::size_t stopping_ = 0;
   std::uint64_t serial_ = 0;
   bool owes_answer_ = false;
-  time_point restart_at_;
-  time_point next_sweep_;
+  instant restart_at_;
+  instant next_sweep_;
 };
 
 } // namespace

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "actors/patterns/lease_keeper.hpp"
+#include "rapid/detail/instance_recipe.hpp"
 
 namespace rapid::detail {
 

@@ -1,9 +1,10 @@
 #include "actors/patterns/mesh.hpp"
 
-#include "actors/patterns/caf_port.hpp"
 #include "actors/patterns/dialer.hpp"
 #include "actors/patterns/entry_message.hpp"
-#include "actors/patterns/pattern_actor.hpp"
+#include "actors/runtime/dynamic_actor.hpp"
+#include "actors/runtime/remote/caf_port.hpp"
+#include "actors/runtime/replay_group.hpp"
 
 namespace rapid::detail {
 
@@ -20,10 +21,10 @@ constexpr auto outsider_grace = 10s;
 /// For which the last entry is given to get out, before the actor system may end.
 constexpr auto linger = 200ms;
 
-class mesh final : public pattern_actor {
+class mesh final : public dynamic_actor {
 public:
   mesh(caf::actor_config& config, membership member)
-      : pattern_actor(config), member_(std::move(member)) {}
+      : dynamic_actor(config), member_(std::move(member)) {}
 
   const char* name() const override { return "rapid.mesh"; }
 
@@ -39,17 +40,16 @@ public:
 
 protected:
   caf::behavior make_behavior() override {
-    set_down_handler([this](const caf::down_msg& down) { on_down(down.source); });
+    on_down(this, [this](const caf::actor_addr& who, const caf::error&) { forget(who); });
     monitor(member_->actor());
-    join(member_->statuses());
-    join(member_->views());
+    follow(this, *member_);
     return {
         [this](const status& latest) { on_status(latest); },
         [this](const view_change& change) { on_view(change); },
         [this](const follow_directory& request) {
           followers_.insert(request.follower.address());
           monitor(request.follower);
-          send(request.follower, snapshot());
+          tell_as(this, request.follower, snapshot());
         },
         [this](const enter_name& request) {
           own_.names[request.name] = request.entry;
@@ -60,7 +60,7 @@ protected:
           if (news.self == self_ && std::exchange(own_.settled, news.epoch) != news.epoch)
             tell_all();
         },
-        [this](const wind_up& news) {
+        [this](const lease_ended& news) {
           if (!news.cleanly)
             return quit();
           own_.settled = settled_for_good;
@@ -71,7 +71,7 @@ protected:
         [this](const dialed& result) {
           dialing_.erase(result.peer);
           if (result.mesh && view_.find(result.peer) != nullptr)
-            send(result.mesh, write_entry(self_, result.peer, own_));
+            tell_as(this, result.mesh, write_entry(self_, result.peer, own_));
           // The link stands once the peer has answered with its own entry.
           next_dial_[result.peer] = now() + (result.mesh ? 4 : 1) * redial_gap;
           tend_links();
@@ -80,7 +80,7 @@ protected:
           if (to == self_ && current_sender())
             take_entry(from, caf::actor_cast<caf::actor>(current_sender()), std::move(entry));
         }),
-        on_alarm([this] { quit_at_&& now() >= *quit_at_ ? quit() : tend_links(); }),
+        on_wake([this] { (quit_at_ && now() >= *quit_at_) ? quit() : tend_links(); }),
     };
   }
 
@@ -88,7 +88,7 @@ private:
   struct link {
     caf::actor peer;
     std::shared_ptr<const member_entry> entry;
-    time_point last_in_view;
+    instant last_in_view;
   };
 
   void on_status(const status& latest) {
@@ -121,7 +121,7 @@ private:
     publish();
   }
 
-  void on_down(const caf::actor_addr& who) {
+  void forget(const caf::actor_addr& who) {
     if (followers_.erase(who) > 0
         && std::ranges::none_of(own_.names, [&](const auto& x) { return x.second.actor == who; }))
       return;
@@ -145,7 +145,7 @@ private:
       each.peer = peer;
       each.last_in_view = now();
       monitor(peer);
-      send(peer, write_entry(self_, from, own_));
+      tell_as(this, peer, write_entry(self_, from, own_));
       tend_links();
     }
     publish();
@@ -177,7 +177,7 @@ private:
 
   void tell_all() {
     for (const auto& [id, each] : links_)
-      send(each.peer, write_entry(self_, id, own_));
+      tell_as(this, each.peer, write_entry(self_, id, own_));
     publish();
   }
 
@@ -194,7 +194,7 @@ private:
     auto latest = snapshot();
     for (const auto& follower : followers_)
       if (auto actor = caf::actor_cast<caf::actor>(follower))
-        caf::anon_send(actor, latest);
+        tell(actor, latest);
   }
 
   std::optional<membership> member_;
@@ -203,9 +203,9 @@ private:
   member_entry own_;
   std::map<member_id, link> links_;
   std::set<member_id> dialing_;
-  std::map<member_id, time_point> next_dial_;
+  std::map<member_id, instant> next_dial_;
   std::set<caf::actor_addr> followers_;
-  std::optional<time_point> quit_at_;
+  std::optional<instant> quit_at_;
   bool ended_ = false;
 };
 

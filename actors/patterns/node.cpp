@@ -1,12 +1,11 @@
 #include <mutex>
 
-#include <caf/send.hpp>
-
-#include "actors/patterns/caf_port.hpp"
 #include "actors/patterns/filtered_views.hpp"
 #include "actors/patterns/instance_host.hpp"
 #include "actors/patterns/mesh.hpp"
 #include "actors/patterns/proxy.hpp"
+#include "actors/runtime/dynamic_actor.hpp"
+#include "actors/runtime/remote/caf_port.hpp"
 #include "actors/runtime/replay_group.hpp"
 #include "rapid/patterns.hpp"
 
@@ -31,6 +30,30 @@ caf::error check_name(const std::string& name) {
     return make_error(errc::invalid_option, "invalid name: it is empty, or has a zero byte");
   return caf::none;
 }
+
+/// Publishes what comes from any member to this member's subscribers of one group.
+class group_relay final : public dynamic_actor {
+public:
+  group_relay(caf::actor_config& config, caf::intrusive_ptr<replay_group> local, caf::actor mesh)
+      : dynamic_actor(config), local_(std::move(local)), mesh_(std::move(mesh)) {}
+
+  void on_exit() override { local_->stop(); }
+
+protected:
+  caf::behavior make_behavior() override {
+    on_other([this](const caf::message& content) {
+      local_->publish(content, nullptr);
+      return caf::message{};
+    });
+    monitor(std::exchange(mesh_, nullptr));
+    on_down(this, [this](const auto&...) { quit(); });
+    return {[](const wake&) {}}; // An actor lives only while it has some handler.
+  }
+
+private:
+  caf::intrusive_ptr<replay_group> local_;
+  caf::actor mesh_;
+};
 
 } // namespace
 
@@ -72,19 +95,8 @@ caf::group node::group(const std::string& name) const {
     return known;
   auto proxy = parts_->make_proxy({kind::to_all, name, group_prefix + name, {}, {}, {}, true});
   auto local = caf::make_counted<replay_group>(system(), name, proxy);
-  auto relay =
-      system().spawn([local, mesh = parts_->mesh](caf::event_based_actor* self) -> caf::behavior {
-        self->monitor(mesh);
-        self->set_default_handler(
-            [local](caf::scheduled_actor*, caf::message_view& view) -> caf::result<caf::message> {
-              local->publish(view.move_content_to_message(), nullptr);
-              return caf::message{};
-            });
-        self->set_down_handler([self](const caf::down_msg&) { self->quit(); });
-        self->attach_functor([local] { local->stop(); });
-        return {[](const wind_up&) {}}; // An actor lives only while it has some handler.
-      });
-  caf::anon_send(parts_->mesh, enter_name{group_prefix + name, {relay, {}}});
+  auto relay = system().spawn<group_relay>(local, parts_->mesh);
+  tell(parts_->mesh, enter_name{group_prefix + name, {relay, {}}});
   return known = caf::group{local.get()};
 }
 
@@ -95,7 +107,7 @@ caf::error node::enter(const std::string& name, const caf::actor& actor,
                       "cannot register '" + name + "': the actor must be a local one");
   if (auto error = check_name(name))
     return error;
-  caf::anon_send(parts_->mesh, enter_name{actor_prefix + name, {actor, offered}});
+  tell(parts_->mesh, enter_name{actor_prefix + name, {actor, offered}});
   return caf::none;
 }
 
@@ -112,9 +124,9 @@ caf::error node::host(const std::string& name, const std::string& tag,
   auto instance_host =
       spawn_instance_host(system(), {tag, idle, std::move(recipe.make), parts_->limits.max_entities,
                                      parts_->limits.max_backlog});
-  caf::anon_send(parts_->lease_keeper, add_instance_host{instance_host});
-  caf::anon_send(parts_->mesh, enter_name{hosted_entry(name, tag, idle.has_value()),
-                                          {instance_host, recipe.interface}});
+  tell(parts_->lease_keeper, add_instance_host{instance_host});
+  tell(parts_->mesh,
+       enter_name{hosted_entry(name, tag, idle.has_value()), {instance_host, recipe.interface}});
   return caf::none;
 }
 
@@ -152,11 +164,11 @@ caf::expected<node> start(const membership& member, options given) {
   made->mesh = spawn_mesh(made->system, member);
   auto port = open_port(member, made->limits, made->mesh);
   if (!port) {
-    caf::anon_send(made->mesh, wind_up{});
+    tell(made->mesh, lease_ended{});
     return port.error();
   }
   made->lease_keeper = spawn_lease_keeper(made->system, member, made->mesh, made->limits.lease);
-  caf::anon_send(member.actor(), add_tags{{{std::string{port_tag}, *port}}});
+  tell(member.actor(), add_tags{{{std::string{port_tag}, *port}}});
   return node{std::move(made)};
 }
 

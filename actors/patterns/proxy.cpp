@@ -1,25 +1,8 @@
 #include "actors/patterns/proxy.hpp"
 
-#include <caf/actor_registry.hpp>
-
 #include "actors/patterns/mesh.hpp"
-#include "actors/patterns/pattern_actor.hpp"
 #include "actors/patterns/route_table.hpp"
-
-namespace rapid::detail {
-
-namespace {
-
-struct reply {
-  std::uint64_t request = 0;
-  caf::message content;
-};
-
-} // namespace
-
-} // namespace rapid::detail
-
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::detail::reply)
+#include "actors/runtime/dynamic_actor.hpp"
 
 namespace rapid::detail {
 
@@ -32,25 +15,13 @@ constexpr auto name_patience = 1s;
 constexpr auto sweep_gap = 250ms;
 constexpr auto first_retry_gap = 20ms;
 
-class proxy final : public pattern_actor {
+class proxy final : public requesting_actor {
 public:
   proxy(caf::actor_config& config, caf::actor_addr mesh, proxy_task task, patterns::options limits)
-      : pattern_actor(config), mesh_(std::move(mesh)), task_(std::move(task)),
+      : requesting_actor(config), mesh_(std::move(mesh)), task_(std::move(task)),
         limits_(std::move(limits)) {}
 
   const char* name() const override { return "rapid.proxy"; }
-
-  using pattern_actor::enqueue;
-
-  /// Answers become plain messages. CAF's own table of requests cannot cancel one, and is slow when
-  /// it is large.
-  void enqueue(caf::mailbox_element_ptr mail, caf::execution_unit* unit) override {
-    if (mail->mid.is_response())
-      mail = caf::make_mailbox_element(
-          nullptr, caf::make_message_id(), {},
-          reply{mail->mid.request_id().integer_value(), mail->move_content_to_message()});
-    pattern_actor::enqueue(std::move(mail), unit);
-  }
 
   void on_exit() override {
     while (!calls_.empty())
@@ -61,20 +32,19 @@ public:
 
 protected:
   caf::behavior make_behavior() override {
-    set_down_handler([this](const caf::down_msg&) { quit(); });
+    on_down(this, [this](const caf::actor_addr&, const caf::error&) { quit(); });
     if (auto mesh = caf::actor_cast<caf::actor>(mesh_))
       monitor(mesh);
     else
       return {};
-    set_default_handler(
-        [this](caf::scheduled_actor*, caf::message_view& view) -> caf::result<caf::message> {
-          take(view.move_content_to_message());
-          return caf::delegated<caf::message>{};
-        });
+    on_other([this](caf::message content) {
+      take(std::move(content));
+      return caf::delegated<caf::message>{};
+    });
     return {
         [this](const directory_ptr& latest) { latest->ended ? quit() : follow(latest); },
         [this](reply& answer) { settle(answer.request, std::move(answer.content)); },
-        on_alarm([this] { sweep(); }),
+        on_wake([this] { sweep(); }),
     };
   }
 
@@ -82,10 +52,10 @@ private:
   struct call {
     caf::response_promise sender;
     caf::message content;
-    time_point taken_at;
+    instant taken_at;
     std::size_t outstanding = 0;
     caf::message result{};
-    std::optional<time_point> nameless_since{};
+    std::optional<instant> nameless_since{};
     std::string why = "no answer came";
   };
 
@@ -130,9 +100,7 @@ private:
       }
       ++load;
       ++own.outstanding;
-      auto id = new_request_id(caf::message_priority::normal);
-      sent_[id.request_id().integer_value()] = {each->first, target->who};
-      target->actor->enqueue(ctrl(), id, own.content, context());
+      sent_[send_request(target->actor, own.content)] = {each->first, target->who};
     }
     if (own.outstanding == 0)
       finish(each, own.result);
@@ -243,7 +211,7 @@ private:
 caf::actor spawn_proxy(caf::actor_system& system, const caf::actor& mesh, proxy_task task,
                        const patterns::options& limits) {
   auto made = system.spawn<proxy>(mesh.address(), std::move(task), limits);
-  caf::anon_send(mesh, follow_directory{made});
+  tell(mesh, follow_directory{made});
   return made;
 }
 

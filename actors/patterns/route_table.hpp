@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "actors/patterns/proxy.hpp"
+#include "actors/runtime/dynamic_actor.hpp"
 
 namespace rapid::detail {
 

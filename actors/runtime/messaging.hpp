@@ -42,6 +42,18 @@ void ask(Self* self, const To& to, Timeout timeout, Request&& request, Answered 
       .then(std::move(answered), std::move(failed));
 }
 
+/// The same from a `caf::scoped_actor`, which blocks.
+template <class Self, class To, class Timeout, class Request, class Answered, class Failed>
+void ask_and_wait(Self& self, const To& to, Timeout timeout, Request request, Answered answered,
+                  Failed failed) {
+  self->request(to, timeout, std::move(request)).receive(std::move(answered), std::move(failed));
+}
+
+/// Puts a message of any type into a mailbox, with no sender.
+inline void deliver(const caf::strong_actor_ptr& to, caf::message what) {
+  to->enqueue(nullptr, caf::make_message_id(), std::move(what), nullptr);
+}
+
 /// Leaves it to `to` to answer the current request.
 template <class Self, class To, class Request>
 auto hand_over(Self* self, const To& to, Request&& request) {

@@ -5,6 +5,8 @@
 #include <caf/actor_system.hpp>
 #include <caf/group_manager.hpp>
 
+#include "actors/runtime/messaging.hpp"
+
 namespace rapid::detail {
 
 // A module of our own cannot be registered: CAF 0.17 makes modules without the actor system that
@@ -17,7 +19,7 @@ void replay_group::publish(const caf::message& news, std::function<caf::message(
   const std::lock_guard lock{mutex_};
   greeting_ = std::move(greeting);
   for (const auto& subscriber : subscribers_)
-    subscriber->enqueue(nullptr, caf::make_message_id(), news, nullptr);
+    deliver(subscriber, news);
 }
 
 bool replay_group::subscribe(caf::strong_actor_ptr who) {
@@ -25,7 +27,7 @@ bool replay_group::subscribe(caf::strong_actor_ptr who) {
   if (!who || std::ranges::find(subscribers_, who) != subscribers_.end())
     return false;
   if (greeting_)
-    who->enqueue(nullptr, caf::make_message_id(), greeting_(), nullptr);
+    deliver(who, greeting_());
   if (!stopped_)
     subscribers_.push_back(std::move(who));
   return !stopped_;

@@ -41,4 +41,16 @@ private:
   const caf::actor inlet_;
 };
 
+template <class Self>
+void join_group(Self* self, const caf::group& group) {
+  self->join(group);
+}
+
+/// Makes `self` get a member's statuses and views.
+template <class Self, class Membership>
+void follow(Self* self, const Membership& member) {
+  join_group(self, member.statuses());
+  join_group(self, member.views());
+}
+
 } // namespace rapid::detail

@@ -6,6 +6,8 @@
 #include <caf/make_actor.hpp>
 #include <caf/monitorable_actor.hpp>
 
+#include "actors/runtime/messaging.hpp"
+
 namespace rapid::detail {
 
 class timer_batcher::batch {
@@ -30,7 +32,7 @@ public:
       fired_ = true;
     }
     for (auto& [to, what] : timers_)
-      to->enqueue(nullptr, caf::make_message_id(), std::move(what), nullptr);
+      deliver(to, std::move(what));
   }
 
 private:

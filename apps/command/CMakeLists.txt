@@ -15,7 +15,7 @@ add_executable(rapid_command
   agent/tag_keeper.cpp
   http/api.cpp http/event_feed.cpp http/guard.cpp http/http_address.cpp http/http_client.cpp
   http/http_message.cpp http/http_server.cpp http/metrics.cpp http/reports.cpp http/view_history.cpp)
-rapid_warnings(rapid_command)
+rapid_internal(rapid_command)
 set_target_properties(rapid_command PROPERTIES OUTPUT_NAME rapid UNITY_BUILD_BATCH_SIZE 11)
 target_compile_definitions(rapid_command PRIVATE RAPID_VERSION="${PROJECT_VERSION}")
 target_include_directories(rapid_command PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")

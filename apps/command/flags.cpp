@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "actors/api/option_table.hpp"
 #include "command/duration_text.hpp"
 #include "command/key_file.hpp"
 #include "command/tag_text.hpp"
@@ -41,52 +42,68 @@ bool is_on(text value) {
   return value == "on" || value == "true" || value == "1";
 }
 
+void check_choice(text word, text words) {
+  if (word.find('|') != std::string::npos
+      || ("|" + words + "|").find("|" + word + "|") == std::string::npos)
+    throw std::invalid_argument("'" + word + "' is not one of " + words);
+}
+
 /// A flag that takes one of `words`, which has `|` between them.
 flag choice(text name, text words, text help, const std::function<void(settings&, text)>& apply) {
   return {name, words, help, [=](settings& to, text word) {
-            if (word.find('|') != std::string::npos
-                || ("|" + words + "|").find("|" + word + "|") == std::string::npos)
-              throw std::invalid_argument("'" + word + "' is not one of " + words);
+            check_choice(word, words);
             apply(to, word);
           }};
 }
 
-std::vector<flag> network_flags() {
-  return {
-      {"bind", "HOST[:PORT]", "Where to listen, for UDP and TCP (default: 127.0.0.1:7946)",
-       [](settings& to, text x) { to.member.bind = x; }},
-      {"advertise", "HOST[:PORT]", "What others dial (default: the bind address)",
-       [](settings& to, text x) { to.member.advertise = x; }},
-      {"cluster", "NAME", "Different names never mix (default: default)",
-       [](settings& to, text x) { to.member.cluster = x; }},
-      {"key-file", "PATH", "One key in base64, or a JSON array of them with the primary first",
-       [](settings& to, text x) { to.member.keys = read_key_file(filled(x)); }},
-      {"insecure", "", "Allow addresses beyond loopback with no key",
-       [](settings& to, text x) { to.member.insecure = is_on(x); }, arity::none},
-      {"state-dir", "DIR", "Where to keep what must outlive a restart",
-       [](settings& to, text x) { to.member.state_dir = filled(x); }},
-  };
+/// Puts a flag's text into one of the library's options, by the type of its field.
+struct option_writer {
+  const detail::option& which;
+  options& to;
+  text value;
+
+  void operator()(std::string options::*field) const {
+    if (which.value.find('|') != std::string_view::npos)
+      check_choice(value, std::string{which.value});
+    to.*field = which.value == "DIR" ? filled(value) : value;
+  }
+  void operator()(tag_map options::*field) const {
+    auto [key, tag] = parse_tag(value);
+    (to.*field)[key] = tag;
+  }
+  void operator()(std::vector<std::string> options::*field) const { (to.*field).push_back(value); }
+  void operator()(std::uint32_t options::*field) const {
+    to.*field = number_of(value, which.least);
+  }
+  void operator()(std::chrono::nanoseconds options::*field) const {
+    to.*field = duration_of(value);
+  }
+  void operator()(bool options::*field) const { to.*field = is_on(value); }
+  void operator()(detail::on_or_off choice) const { to.*choice.field = is_on(value); }
+};
+
+flag flag_of(const detail::option& which, program of) {
+  flag result{flag_for(which.name, of), std::string{which.value}, std::string{which.help},
+              [&which](settings& to, text x) {
+                std::visit(option_writer{which, to.member, x}, which.field);
+              }};
+  if (std::holds_alternative<bool options::*>(which.field))
+    result.takes = arity::none;
+  if (std::holds_alternative<tag_map options::*>(which.field))
+    result.takes = arity::repeated;
+  if (which.value.find(',') != std::string_view::npos)
+    result.takes = arity::list;
+  if (result.name == "peers")
+    result.help = "All 3 or 5 servers, this one included";
+  if (result.name == "key-file") { // Keys stay off the command line, where anybody could read them.
+    result.help = "One key in base64, or a JSON array of them with the primary first";
+    result.apply = [](settings& to, text x) { to.member.keys = read_key_file(filled(x)); };
+  }
+  return result;
 }
 
 std::vector<flag> member_flags() {
   return {
-      {"join", "A,B", "Seeds to join through (default: found a cluster)",
-       [](settings& to, text x) { to.member.seeds.push_back(x); }, arity::list},
-      {"expect", "N", "How many seeds there are, where a DNS name hides it",
-       [](settings& to, text x) { to.member.expect = number_of(x, 1); }},
-      {"ensemble", "A,B,C", "Be a member of the cluster of these servers",
-       [](settings& to, text x) { to.member.ensemble.push_back(x); }, arity::list},
-      {"name", "NAME", "A label (default: the advertised address)",
-       [](settings& to, text x) { to.member.name = x; }},
-      {"tag", "K=V", "Metadata, 4 KiB in all; repeatable",
-       [](settings& to, text x) { to.member.tags[parse_tag(x).first] = parse_tag(x).second; },
-       arity::repeated},
-      {"rejoin", "on|off", "After an eviction; with off, exit with status 3 (default: on)",
-       [](settings& to, text x) { to.member.rejoin = is_on(x); }},
-      {"reform-after", "D", "Found a new lineage after this long with no quorum (default: never)",
-       [](settings& to, text x) { to.member.reform_after = duration_of(x); }},
-      {"indirect-probes", "N", "Members that pass on an unanswered probe (default: 0)",
-       [](settings& to, text x) { to.member.indirect_probes = number_of(x, 0); }},
       {"health-check", "CMD", "Stay out of the cluster while this command fails",
        [](settings& to, text x) { to.health.command = filled(x); }},
       {"health-check-interval", "D", "Between checks (default: 2s)",
@@ -97,30 +114,6 @@ std::vector<flag> member_flags() {
        [](settings& to, text x) { to.handlers.list.push_back(parse_handler(x)); }, arity::repeated},
       {"handler-timeout", "D", "After which a handler is killed (default: 30s)",
        [](settings& to, text x) { to.handlers.timeout = duration_of(x); }},
-  };
-}
-
-std::vector<flag> server_flags() {
-  return {{"peers", "A,B,C", "All 3 or 5 servers, this one included",
-           [](settings& to, text x) { to.member.ensemble.push_back(x); }, arity::list}};
-}
-
-std::vector<flag> protocol_flags() {
-  return {
-      choice("profile", "lan|wan", "Timing (default: lan)",
-             [](settings& to, text x) { to.member.profile = x; }),
-      {"probe-interval", "D", "Between probes (default: 1s, or 3s for wan)",
-       [](settings& to, text x) { to.member.probe_interval = duration_of(x); }},
-      choice("detector", "window|phi", "How edges are judged (default: window)",
-             [](settings& to, text x) { to.member.detector = x; }),
-      choice("topology", "rings|zones", "Who observes whom (default: rings)",
-             [](settings& to, text x) { to.member.topology = x; }),
-      {"observers", "K", "Observers of each member (default: 10)",
-       [](settings& to, text x) { to.member.observers = number_of(x, 1); }},
-      {"high-mark", "H", "Reports that make a subject stable (default: 9)",
-       [](settings& to, text x) { to.member.high_mark = number_of(x, 1); }},
-      {"low-mark", "L", "Fewer reports are noise (default: 3)",
-       [](settings& to, text x) { to.member.low_mark = number_of(x, 1); }},
   };
 }
 
@@ -146,11 +139,22 @@ std::vector<flag> output_flags() {
 
 } // namespace
 
+std::string flag_for(std::string_view option_name, program which) {
+  if (option_name == "ensemble" && which == program::server)
+    return "peers";
+  auto known = std::ranges::find(detail::all_options(), option_name, &detail::option::name);
+  return std::string{known == detail::all_options().end() || known->flag.empty() ? option_name
+                                                                                 : known->flag};
+}
+
 std::vector<flag> flags_of(program which) {
   std::vector<flag> all;
-  for (auto* group : {network_flags, which == program::agent ? member_flags : server_flags,
-                      protocol_flags, output_flags})
-    std::ranges::move(group(), std::back_inserter(all));
+  for (const auto& each : detail::all_options())
+    if (which == program::agent || !each.members_only || each.name == "ensemble")
+      all.push_back(flag_of(each, which));
+  if (which == program::agent)
+    std::ranges::move(member_flags(), std::back_inserter(all));
+  std::ranges::move(output_flags(), std::back_inserter(all));
   return all;
 }
 

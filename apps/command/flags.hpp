@@ -29,6 +29,9 @@ struct flag {
 
 std::vector<flag> flags_of(program which);
 
+/// The flag that sets the library's option of that name.
+std::string flag_for(std::string_view option_name, program which);
+
 /// Splits at commas, and drops spaces and empty parts.
 std::vector<std::string> split_list(const std::string& text);
 

@@ -64,22 +64,12 @@ settings read_settings(program which, const given_values& flags) {
   return result;
 }
 
-std::string with_origin(const std::string& error, const settings& used) {
-  static const std::map<std::string, std::string> flag_by_start{
-      {"invalid bind", "bind"},           {"the bind", "bind"},
-      {"invalid advertise", "advertise"}, {"the advertise", "advertise"},
-      {"invalid seed", "join"},           {"invalid server", "ensemble"},
-      {"invalid ensemble", "peers"},      {"invalid name", "name"},
-      {"invalid cluster", "cluster"},     {"invalid tags", "tag"},
-      {"invalid expect", "expect"},       {"invalid probe", "probe-interval"},
-      {"invalid marks", "observers"},     {"invalid number", "indirect-probes"}};
-  for (const auto& [start, name] : flag_by_start) {
-    auto values = used.given.find(name);
-    if (error.starts_with(start) && values != used.given.end() && !values->second.empty()
-        && !values->second.back().origin.starts_with("--"))
-      return values->second.back().origin + ": " + error;
-  }
-  return error;
+std::string with_origin(const std::string& error, const std::string& flag, const settings& used) {
+  auto values = used.given.find(flag);
+  if (values == used.given.end() || values->second.empty()
+      || values->second.back().origin.starts_with("--"))
+    return error;
+  return values->second.back().origin + ": " + error;
 }
 
 } // namespace rapid::command

@@ -35,7 +35,7 @@ struct health_settings {
 struct settings {
   options member;
   event_detail events = event_detail::full;
-  std::optional<http_address> http = http_address{};
+  std::optional<http_address> http = default_http_address;
   std::string http_token;
   handler_settings handlers;
   health_settings health;
@@ -48,8 +48,7 @@ struct settings {
 /// @throws std::invalid_argument with the origin and the cause
 settings read_settings(program which, const given_values& flags);
 
-/// Puts before one of the library's errors where the value that it is about came from, unless that
-/// was a flag.
-std::string with_origin(const std::string& error, const settings& used);
+/// Puts before an error about `flag` where its value came from, unless that was the command line.
+std::string with_origin(const std::string& error, const std::string& flag, const settings& used);
 
 } // namespace rapid::command

@@ -1,28 +1,16 @@
 #pragma once
 
-#include <stdexcept>
 #include <string>
 #include <utility>
 
 #include <rapid/member.hpp>
 
+#include "topology/tag_text.hpp"
+
 namespace rapid::command {
 
-/// @throws std::invalid_argument unless `text` is `KEY=VALUE`
-inline std::pair<std::string, std::string> parse_tag(const std::string& text) {
-  auto equals = text.find('=');
-  if (equals == std::string::npos)
-    throw std::invalid_argument("'" + text + "' has no '='; write KEY=VALUE");
-  return {text.substr(0, equals), text.substr(equals + 1)};
-}
-
-/// `filter` is `KEY=VALUE`, or `KEY` for any value.
-inline bool has_tag(const tag_map& tags, const std::string& filter) {
-  auto equals = filter.find('=');
-  auto found = tags.find(filter.substr(0, equals));
-  return found != tags.end()
-         && (equals == std::string::npos || found->second == filter.substr(equals + 1));
-}
+using detail::has_tag;
+using detail::parse_tag;
 
 /// For the name of a variable or a label: each character but ASCII letters and digits becomes `_`.
 inline std::string as_identifier(const std::string& key) {

@@ -1,6 +1,7 @@
 #include <boost/test/unit_test.hpp>
 
 #include "apps/sim/key_faults.hpp"
+#include "messages/seal.hpp"
 #include "tests/actors/cluster_fixture.hpp"
 
 using namespace rapid;

@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "messages/codec.hpp"
+#include "messages/seal.hpp"
 #include "messages/stored.hpp"
 #include "tests/messages/sample_packets.hpp"
 

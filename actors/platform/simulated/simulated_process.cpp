@@ -30,7 +30,7 @@ void simulated_process::schedule(instant when, caf::strong_actor_ptr to, caf::me
   // Rounding must not bring a timer early.
   time_.at(rate_ == 1 ? when : due + duration{2},
            [self = shared_from_this(), to = std::move(to), what = std::move(what)] {
-             self->run([to, what] { to->enqueue(nullptr, caf::make_message_id(), what, nullptr); });
+             self->run([to, what] { deliver(to, what); });
            });
 }
 

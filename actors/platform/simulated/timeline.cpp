@@ -1,22 +1,15 @@
 #include "actors/platform/simulated/timeline.hpp"
 
-#include <caf/scheduler/test_coordinator.hpp>
-
-#include "rapid/options.hpp"
+#include "actors/runtime/stepped_system.hpp"
 
 namespace rapid::detail {
 
-timeline::testing_config::testing_config() {
-  configure(*this);
-  set("scheduler.policy", caf::atom("testing"));
-}
-
+// Like a real monotonic clock, it does not start at zero.
 timeline::timeline(std::uint64_t seed)
-    : scheduler_(dynamic_cast<caf::scheduler::test_coordinator&>(system_.scheduler())),
-      random_(seed) {
-  // Like a real monotonic clock, it does not start at zero.
-  scheduler_.clock().current_time = instant{std::chrono::hours{1}};
-  system_.await_actors_before_shutdown(false);
+    : actors_(std::make_unique<stepped_system>(instant{std::chrono::hours{1}})), random_(seed) {}
+
+caf::actor_system& timeline::system() noexcept {
+  return actors_->system();
 }
 
 timeline::~timeline() {
@@ -29,12 +22,12 @@ void timeline::clear() {
     heap_.clear();
     free_slots_.clear();
     std::exchange(events_, {});
-    scheduler_.clock().cancel_all();
-  } while (scheduler_.has_job());
+    actors_->cancel_timers();
+  } while (actors_->runnable() > 0);
 }
 
 instant timeline::now() const {
-  return scheduler_.clock().current_time;
+  return actors_->now();
 }
 
 void timeline::at(instant when, std::function<void()> event) {
@@ -51,29 +44,21 @@ void timeline::at(instant when, std::function<void()> event) {
 }
 
 void timeline::settle() {
-  auto& jobs = scheduler_.jobs;
-  while (!jobs.empty()) {
-    if (jobs.size() > 1)
-      std::swap(jobs.front(), jobs[random_.below(jobs.size())]);
-    if (watcher_)
-      watcher_(scheduler_.next_job<caf::scheduled_actor>());
-    scheduler_.try_run_once();
-  }
+  while (auto count = actors_->runnable())
+    actors_->run(count > 1 ? random_.below(count) : 0, watcher_);
 }
 
 /// The library's timers are events here. Those of an application's actors are on CAF's clock.
 instant timeline::next_event() const {
-  const auto& timers = scheduler_.clock().schedule();
   return std::min<instant>(heap_.empty() ? instant::max() : heap_.front().when,
-                           timers.empty() ? instant::max() : timers.begin()->first);
+                           actors_->next_timer());
 }
 
 void timeline::run_for(duration span) {
   auto end = now() + span;
-  auto& clock = scheduler_.clock();
   settle();
   for (auto next = next_event(); next <= end; next = next_event()) {
-    clock.advance_time(std::max(next, now()) - now());
+    actors_->advance_to(std::max(next, now()));
     while (!heap_.empty() && heap_.front().when <= next) {
       std::pop_heap(heap_.begin(), heap_.end(), std::greater{});
       auto event = std::exchange(events_[heap_.back().slot], nullptr);
@@ -83,7 +68,7 @@ void timeline::run_for(duration span) {
     }
     settle();
   }
-  clock.advance_time(end - now());
+  actors_->advance_to(end);
 }
 
 bool timeline::run_until(const std::function<bool()>& done, duration limit, duration step) {

@@ -4,18 +4,19 @@
 #include <vector>
 
 #include <caf/actor_system.hpp>
-#include <caf/actor_system_config.hpp>
 
 #include "consensus/protocol/timing.hpp"
 #include "topology/random_source.hpp"
 
-namespace caf::scheduler {
-class test_coordinator;
-} // namespace caf::scheduler
+namespace caf {
+class scheduled_actor;
+} // namespace caf
 
 namespace rapid::detail {
 
-/// An actor system on CAF's `testing` scheduler, and the events that drive its virtual clock. All
+class stepped_system;
+
+/// An actor system with no threads, and the events that drive its virtual clock. All
 /// of it runs on the calling thread, and the seed alone decides the order of everything.
 class timeline {
 public:
@@ -27,7 +28,7 @@ public:
   timeline& operator=(const timeline&) = delete;
   ~timeline();
 
-  caf::actor_system& system() noexcept { return system_; }
+  caf::actor_system& system() noexcept;
   random_source& random() noexcept { return random_; }
   instant now() const;
 
@@ -61,15 +62,9 @@ private:
     }
   };
 
-  struct testing_config : caf::actor_system_config {
-    testing_config();
-  };
-
   instant next_event() const;
 
-  testing_config config_;
-  caf::actor_system system_{config_};
-  caf::scheduler::test_coordinator& scheduler_;
+  std::unique_ptr<stepped_system> actors_;
   random_source random_;
   std::vector<entry> heap_;
   std::vector<std::function<void()>> events_;

@@ -8,10 +8,14 @@
 #include <caf/actor_system_config.hpp>
 #include <caf/event_based_actor.hpp>
 
+#include "actors/api/option_table.hpp"
+#include "actors/api/start_process.hpp"
+#include "actors/runtime/caf_config.hpp"
 #include "command/agent/console.hpp"
 #include "command/agent/event_json.hpp"
 #include "command/agent/health_check.hpp"
 #include "command/agent/reload.hpp"
+#include "command/flags.hpp"
 #include "command/http/api.hpp"
 
 namespace rapid::command {
@@ -29,15 +33,6 @@ sigset_t block_signals() {
   return signals;
 }
 
-/// CAF's default scheduler polls, and costs more when idle than all of the protocol.
-struct frugal_config : caf::actor_system_config {
-  frugal_config() {
-    configure(*this);
-    set("scheduler.policy", caf::atom("sharing"));
-    set("scheduler.max-threads", 1);
-  }
-};
-
 class agent {
 public:
   agent(program which, const given_values& flags)
@@ -48,7 +43,7 @@ public:
     auto skipped = open_http();
     health_check health{given_.health, log()};
     handlers_.configure(given_.handlers);
-    frugal_config config;
+    detail::frugal_config config;
     caf::actor_system system{config};
     auto node = start_member(system, health.was_well_at_first());
     auto tags = spawn_tag_keeper(system, node, given_.member.tags);
@@ -90,13 +85,12 @@ private:
     auto wanted = given_.member;
     wanted.logger = console_.logger();
     wanted.well = well;
-    auto node =
-        which_ == program::agent ? spawn_membership(system, wanted) : spawn_server(system, wanted);
-    if (node)
-      return *node;
-    if (node.error() == errc::invalid_option)
-      throw std::invalid_argument(with_origin(describe(node.error()), given_));
-    throw std::runtime_error(describe(node.error()));
+    try {
+      return detail::start_process(system, wanted, which_ == program::server);
+    } catch (const detail::option_error& problem) {
+      throw std::invalid_argument(
+          with_origin(problem.what(), flag_for(problem.name, which_), given_));
+    }
   }
 
   /// The actor that passes views and states to all who want them.

@@ -12,13 +12,14 @@ namespace {
 
 /// @throws std::invalid_argument with the error that is the answer
 template <class... Answer, class Handle, class Request>
-void ask_and_wait(const Handle& actor, const Request& request, const settings& source) {
+void ask_and_wait(const Handle& actor, const Request& request, const std::string& flag,
+                  const settings& source) {
   auto outcome = std::make_shared<std::promise<caf::error>>();
   ask<Answer...>(
       actor, request, [outcome](const Answer&...) { outcome->set_value(caf::none); },
       [outcome](const caf::error& error) { outcome->set_value(error); });
   if (auto error = outcome->get_future().get())
-    throw std::invalid_argument(with_origin(describe(error), source));
+    throw std::invalid_argument(with_origin(describe(error), flag, source));
 }
 
 std::string written(const settings& in, const std::string& name) {
@@ -42,10 +43,10 @@ void reload(program which, const given_values& flags, settings& running, const r
       edit.changes[tag.first] = std::nullopt;
     for (const auto& [key, value] : fresh.member.tags)
       edit.changes[key] = value;
-    ask_and_wait<own_tags>(to.tags, edit, fresh); // The last step that can be refused.
+    ask_and_wait<own_tags>(to.tags, edit, "tag", fresh); // The last step that can be refused.
     running.member.tags = fresh.member.tags;
     if (to.node.has_key())
-      ask_and_wait<>(to.node.actor(), set_keys{fresh.member.keys}, fresh);
+      ask_and_wait<>(to.node.actor(), set_keys{fresh.member.keys}, "key-file", fresh);
     to.handlers.configure(fresh.handlers);
     for (const auto& each : flags_of(which))
       if (!reloadable.contains(each.name)

@@ -1,19 +1,16 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
+#include "topology/address_text.hpp"
 
 namespace rapid::command {
 
-struct http_address {
-  std::string host = "127.0.0.1";
-  std::uint16_t port = 7380;
-};
+using http_address = detail::host_and_port;
 
-/// Reads `HOST[:PORT]`, `[V6][:PORT]` or `V6`, with or without `http://`.
+inline const http_address default_http_address{"127.0.0.1", 7380};
+
+/// Reads `HOST[:PORT]`, `[V6][:PORT]` or `V6`, with or without `http://`. Unlike a member's
+/// address, it may have an IPv6 scope.
 /// @throws std::invalid_argument
 http_address parse_http_address(const std::string& text);
-
-std::string to_string(const http_address& where);
 
 } // namespace rapid::command

@@ -1,4 +1,4 @@
-#include "actors/patterns/handover.hpp"
+#include "consensus/leases/handover.hpp"
 
 #include <algorithm>
 
@@ -27,9 +27,9 @@ void handover::note_settled(const member_id& who, std::uint64_t epoch) {
     settled_[who] = std::max(settled_[who], epoch);
 }
 
-void handover::note_confirmed(time_point now) {
-  for (auto& step : stages_)
-    step.confirmed_at = step.confirmed_at.value_or(now);
+void handover::note_confirmed(instant now) {
+  for (auto& each : stages_)
+    each.confirmed_at = each.confirmed_at.value_or(now);
 }
 
 bool handover::has_settled(const member_id& who, std::uint64_t epoch) const {
@@ -38,28 +38,28 @@ bool handover::has_settled(const member_id& who, std::uint64_t epoch) const {
 }
 
 /// A newcomer does not know who was removed, so it takes the word of a member that does.
-bool handover::are_removed_gone(const stage& step) const {
-  auto epoch = step.view.epoch();
-  if (step.removed)
-    return std::ranges::all_of(*step.removed,
+bool handover::are_removed_gone(const stage& each) const {
+  auto epoch = each.view.epoch();
+  if (each.removed)
+    return std::ranges::all_of(*each.removed,
                                [&](const auto& id) { return has_settled(id, epoch); });
   return std::ranges::any_of(settled_, [&](const auto& x) {
-    return x.second >= epoch && x.second != settled_for_good && step.view.find(x.first) != nullptr;
+    return x.second >= epoch && x.second != settled_for_good && each.view.find(x.first) != nullptr;
   });
 }
 
-std::optional<handover::time_point> handover::review(time_point now) {
+std::optional<instant> handover::review(instant now) {
   for (; !stages_.empty(); stages_.pop_front()) {
-    const auto& step = stages_.front();
-    auto all_say_so = are_removed_gone(step)
-                      && std::ranges::all_of(hosts_of(step.view, ""), [&](const member& who) {
-                           return has_settled(who.id(), step.view.epoch());
+    const auto& each = stages_.front();
+    auto all_say_so = are_removed_gone(each)
+                      && std::ranges::all_of(hosts_of(each.view, ""), [&](const member& who) {
+                           return has_settled(who.id(), each.view.epoch());
                          });
-    if (!all_say_so && !step.confirmed_at)
+    if (!all_say_so && !each.confirmed_at)
       return std::nullopt;
-    if (!all_say_so && now < *step.confirmed_at + wait_)
-      return *step.confirmed_at + wait_;
-    clear_ = step.view;
+    if (!all_say_so && now < *each.confirmed_at + wait_)
+      return *each.confirmed_at + wait_;
+    clear_ = each.view;
   }
   // A leaver may say goodbye before its removal is known here, and a joiner speak before its join
   // is.
@@ -72,15 +72,15 @@ std::vector<view> handover::views() const {
   std::vector<view> result;
   if (clear_)
     result.push_back(*clear_);
-  for (const auto& step : stages_)
-    result.push_back(step.view);
+  for (const auto& each : stages_)
+    result.push_back(each.view);
   return result;
 }
 
 std::uint64_t handover::accounted_for() const {
   auto epoch = clear_ ? clear_->epoch() : 0;
-  for (auto step = stages_.begin(); step != stages_.end() && are_removed_gone(*step); ++step)
-    epoch = step->view.epoch();
+  for (auto each = stages_.begin(); each != stages_.end() && are_removed_gone(*each); ++each)
+    epoch = each->view.epoch();
   return epoch;
 }
 

@@ -6,8 +6,12 @@
 #include "rapid/membership.hpp"
 #include "rapid/patterns.hpp"
 
-/// All calls into CAF's I/O and TLS modules, which CAF 1.x changes.
+/// All calls into CAF's I/O and TLS modules.
 namespace rapid::detail {
+
+/// Marks the one message between meshes.
+using mesh_v1_atom = caf::atom_constant<caf::atom("rapid_v1")>;
+inline const auto mesh_v1_tag = mesh_v1_atom::value;
 
 /// In the test kit, all members share one actor system, and no port is opened.
 bool is_simulated(const caf::actor_system& system);

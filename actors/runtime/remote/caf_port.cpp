@@ -1,4 +1,4 @@
-#include "actors/patterns/caf_port.hpp"
+#include "actors/runtime/remote/caf_port.hpp"
 
 #include <unistd.h>
 

@@ -4,17 +4,16 @@
 #include <deque>
 #include <optional>
 
-#include "actors/patterns/directory.hpp"
+#include "consensus/leases/hosts.hpp"
+#include "consensus/protocol/timing.hpp"
 
 namespace rapid::detail {
 
 /// Tells when this member may start the instances that a view gives it. A view is *clear* once no
 /// other member can still run an instance by an earlier one: either all have said so, or their
-/// leases have run out since a quorum confirmed that view. Pure.
+/// leases have run out since a quorum confirmed that view.
 class handover {
 public:
-  using time_point = std::chrono::steady_clock::time_point;
-
   /// `wait` is the lease, with a margin for the drift of clocks.
   handover(member_id self, std::chrono::nanoseconds wait) : self_(self), wait_(wait) {}
 
@@ -24,10 +23,10 @@ public:
   void note_settled(const member_id& who, std::uint64_t epoch);
 
   /// A quorum held the latest view.
-  void note_confirmed(time_point now);
+  void note_confirmed(instant now);
 
   /// Returns when time alone could clear another view.
-  std::optional<time_point> review(time_point now);
+  std::optional<instant> review(instant now);
 
   /// The last clear view, and all after it. An instance may start where all of them place it.
   std::vector<view> views() const;
@@ -43,11 +42,11 @@ private:
     rapid::view view;
     /// Null if that is not known.
     std::optional<std::vector<member_id>> removed;
-    std::optional<time_point> confirmed_at{};
+    std::optional<instant> confirmed_at{};
   };
 
   bool has_settled(const member_id& who, std::uint64_t epoch) const;
-  bool are_removed_gone(const stage& step) const;
+  bool are_removed_gone(const stage& each) const;
 
   member_id self_;
   std::chrono::nanoseconds wait_;

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <caf/actor_system.hpp>
+#include <caf/scheduler/test_coordinator.hpp>
+
+#include "actors/runtime/caf_config.hpp"
+#include "consensus/protocol/timing.hpp"
+
+namespace rapid::detail {
+
+/// An actor system that has no threads. Its actors run, and its clock moves, only when told to.
+class stepped_system {
+public:
+  explicit stepped_system(instant start)
+      : system_(config_.set("scheduler.policy", caf::atom("testing"))),
+        scheduler_(dynamic_cast<caf::scheduler::test_coordinator&>(system_.scheduler())) {
+    add_error_texts(config_);
+    scheduler_.clock().current_time = start;
+    system_.await_actors_before_shutdown(false);
+  }
+
+  caf::actor_system& system() noexcept { return system_; }
+  instant now() const { return scheduler_.clock().current_time; }
+
+  /// How many actors have a message.
+  std::size_t runnable() const { return scheduler_.jobs.size(); }
+
+  /// Lets the runnable actor with that index take one message. `watcher` may be null.
+  void run(std::size_t index, const std::function<void(caf::scheduled_actor&)>& watcher) {
+    std::swap(scheduler_.jobs.front(), scheduler_.jobs[index]);
+    if (watcher)
+      watcher(scheduler_.next_job<caf::scheduled_actor>());
+    scheduler_.try_run_once();
+  }
+
+  /// The earliest of the timers that actors have set on CAF's clock.
+  instant next_timer() const {
+    const auto& timers = scheduler_.clock().schedule();
+    return timers.empty() ? instant::max() : timers.begin()->first;
+  }
+
+  void advance_to(instant when) { scheduler_.clock().advance_time(when - now()); }
+  void cancel_timers() { scheduler_.clock().cancel_all(); }
+
+private:
+  caf::actor_system_config config_;
+  caf::actor_system system_;
+  caf::scheduler::test_coordinator& scheduler_;
+};
+
+} // namespace rapid::detail
