@@ -3,7 +3,7 @@ add_library(rapid_consensus STATIC
   detection/cut_detection.cpp detection/cut_tally.cpp detection/edge_prober.cpp
   detection/edge_verdict.cpp detection/observer_judgement.cpp detection/proposal.cpp
   detection/verdict_policy.cpp keys/key_edit.cpp leases/handover.cpp membership/seed_census.cpp
-  protocol/cluster_key.cpp)
+  membership/status.cpp protocol/cluster_key.cpp)
 rapid_library(rapid_consensus consensus)
 target_include_directories(rapid_consensus PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
 target_link_libraries(rapid_consensus PUBLIC rapid_topology PRIVATE PkgConfig::rapid_sodium PkgConfig::rapid_xxhash)

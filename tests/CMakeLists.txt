@@ -20,9 +20,19 @@ function(rapid_test_binary target label)
   endforeach()
 endfunction()
 
-rapid_test_binary(simulated_tests simulated
+# These need no CAF, and build in a fraction of the time.
+rapid_test_binary(pure_tests pure
   topology/address_test.cpp topology/configuration_test.cpp topology/rings_test.cpp topology/zones_test.cpp
-  consensus/cut_test.cpp consensus/edge_test.cpp consensus/paxos_test.cpp consensus/votes_test.cpp
+  consensus/agreement/following_test.cpp consensus/agreement/paxos_test.cpp
+  consensus/agreement/rounds_test.cpp consensus/agreement/votes_test.cpp
+  consensus/detection/cut_test.cpp consensus/detection/edge_test.cpp
+  consensus/detection/roles_test.cpp consensus/ensemble/server_test.cpp
+  consensus/keys/key_edit_test.cpp consensus/leases/lease_test.cpp
+  consensus/membership/entry_test.cpp consensus/membership/life_test.cpp
+  consensus/protocol/write_ahead_test.cpp)
+target_link_libraries(pure_tests PRIVATE rapid_consensus)
+
+rapid_test_binary(simulated_tests simulated
   messages/codec_test.cpp messages/golden_test.cpp
   actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
   actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
@@ -78,6 +88,7 @@ foreach(bug ${planted_bugs})
   add_test(NAME planted_bugs/${name}_applies COMMAND patch --dry-run --force -p1 --input "${bug}"
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
 endforeach()
+add_test(NAME layout COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layout/check.py")
 add_test(NAME model COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/model/check")
 
 # A user's project would not link with sanitized libraries.

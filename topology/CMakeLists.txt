@@ -1,5 +1,5 @@
 add_library(rapid_topology STATIC
-  address.cpp change.cpp configuration.cpp hasher.cpp member.cpp observer_relation.cpp overlay.cpp
+  address.cpp change.cpp configuration.cpp hasher.cpp member.cpp overlay.cpp
   placement.cpp rings.cpp view.cpp zone_relation.cpp)
 rapid_library(rapid_topology topology)
 target_compile_features(rapid_topology PUBLIC cxx_std_20)

@@ -28,7 +28,7 @@ change::change(std::vector<member> joins, std::vector<removal> removals,
   if (new_server())
     hash.add("seat").add(new_server()->seat).add(new_server()->server);
   if (any_sick())
-    hash.add("ailing");
+    hash.add("ailing"); // The text is part of the digest, and so of the protocol.
   bytes_ +=
       22 * removals_.size() + (merge() ? 42 : 0) + (new_server() ? 48 : 0) + (any_sick() ? 2 : 0);
   digest_ = hash.finish<change_digest>();

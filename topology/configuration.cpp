@@ -5,6 +5,8 @@
 
 #include "topology/hasher.hpp"
 #include "topology/invariant.hpp"
+#include "topology/ring_relation.hpp"
+#include "topology/zone_relation.hpp"
 
 namespace rapid::detail {
 namespace {
@@ -33,6 +35,13 @@ std::optional<member_index> index_in(const std::vector<member>& list, const Key&
   auto found = std::ranges::find(list, key, of);
   return found == list.end() ? std::nullopt
                              : std::optional{static_cast<member_index>(found - list.begin())};
+}
+
+std::shared_ptr<const observer_relation>
+make_relation(const cluster_rules& rules, const rings& orders, rings::member_list members) {
+  if (rules.topology == topology_kind::zones)
+    return std::make_shared<const zone_relation>(rules, orders, members);
+  return std::make_shared<const ring_relation>();
 }
 
 /// Completes `order`, which holds the first members by address, with the rest of them.

@@ -24,8 +24,4 @@ public:
                                              member_index observer) const = 0;
 };
 
-/// The relation that `rules` name, for these members.
-std::shared_ptr<const observer_relation>
-make_relation(const cluster_rules& rules, const rings& orders, rings::member_list members);
-
 } // namespace rapid::detail

@@ -54,7 +54,7 @@ std::vector<address> members_told_by(const configuration& config, member_index s
 
 std::vector<address> welcome_targets(const configuration& config, member_index me) {
   const std::uint64_t older = config.size() - config.data().newcomers;
-  // The elders take turns, so that a stream of single joins does not all fall to the oldest.
+  // The older members take turns, so that a stream of single joins does not all fall to the oldest.
   auto place = me < older ? (me + config.id().low % older) % older : me;
   const auto forks = std::max<std::uint64_t>(config.size() / 4, older) - older;
   auto children = std::vector{older + place + std::min(place, forks)};

@@ -10,9 +10,6 @@ using paxos_fallback =
     receiver<rewired<fast_round_wired>, fast_round_status, round_closed, inbound<prepare>,
              inbound<promise>, inbound<accept>, inbound<accepted>, inbound<outbid>, wake>;
 
-struct paxos_fallback_state : machine_actor<paxos_fallback, classic_round> {
-  static constexpr const char* name = "rapid.paxos_fallback";
-  using machine_actor::machine_actor;
-};
+using paxos_fallback_state = machine_actor<paxos_fallback, classic_round, "rapid.paxos_fallback">;
 
 } // namespace rapid::detail

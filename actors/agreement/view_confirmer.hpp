@@ -13,9 +13,9 @@ namespace rapid::detail {
 using view_confirmer = caf::typed_actor<answers<confirm_view, view>, takes<installed>,
                                         takes<inbound<wire::ack>>, takes<wake>>;
 
-class view_confirmer_state : public machine_actor<view_confirmer, view_confirmation> {
+class view_confirmer_state
+    : public machine_actor<view_confirmer, view_confirmation, "rapid.view_confirmer"> {
 public:
-  static constexpr const char* name = "rapid.view_confirmer";
   using machine_actor::machine_actor;
 
   ~view_confirmer_state() {

@@ -9,9 +9,6 @@ namespace rapid::detail {
 using vote_counter =
     receiver<cut_changed, doubt_changed, close_round, inbound<wire::votes>, difference_seen, wake>;
 
-struct vote_counter_state : machine_actor<vote_counter, fast_round> {
-  static constexpr const char* name = "rapid.vote_counter";
-  using machine_actor::machine_actor;
-};
+using vote_counter_state = machine_actor<vote_counter, fast_round, "rapid.vote_counter">;
 
 } // namespace rapid::detail

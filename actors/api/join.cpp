@@ -52,7 +52,7 @@ struct session::parts {
             const std::lock_guard lock{mutex};
             last_status = latest;
           },
-          [&](const caf::down_msg&) { running = false; });
+          detail::when_down([&](const auto&...) { running = false; }));
     }};
   }
 

@@ -13,11 +13,6 @@
 
 namespace rapid {
 
-std::string to_string(member_state state) {
-  constexpr std::array names{"joining", "member", "no-quorum", "evicted", "left"};
-  return names.at(static_cast<std::size_t>(state));
-}
-
 membership detail::start_process(caf::actor_system& system, options given, bool as_server) {
   if (given.read_caf_config)
     read_caf_options(system.config(), given);

@@ -10,8 +10,8 @@ namespace rapid::detail {
 using alert_broadcaster = receiver<own_alert, own_requests, own_merge_step, inbound<wire::alerts>,
                                    difference_seen, list_alerts, wake>;
 
-struct alert_broadcaster_state : machine_actor<alert_broadcaster, alert_gossip> {
-  static constexpr const char* name = "rapid.alert_broadcaster";
+struct alert_broadcaster_state
+    : machine_actor<alert_broadcaster, alert_gossip, "rapid.alert_broadcaster"> {
   using machine_actor::machine_actor;
   using machine_actor::on;
 

@@ -8,9 +8,6 @@ namespace rapid::detail {
 /// Turns the alerts of one configuration into a proposal, once they add up to a stable cut.
 using cut_detector = receiver<alerts_changed, seat_wanted, wake>;
 
-struct cut_detector_state : machine_actor<cut_detector, cut_watch> {
-  static constexpr const char* name = "rapid.cut_detector";
-  using machine_actor::machine_actor;
-};
+using cut_detector_state = machine_actor<cut_detector, cut_watch, "rapid.cut_detector">;
 
 } // namespace rapid::detail

@@ -13,8 +13,7 @@ using edge_monitor =
     receiver<inbound<wire::ack>, inbound<wire::relay>, refusal, probe_now, reinforce_edge,
              forget_edge, policy_verdict, verdict, list_edges, wake>;
 
-struct edge_monitor_state : machine_actor<edge_monitor, edge> {
-  static constexpr const char* name = "rapid.edge_monitor";
+struct edge_monitor_state : machine_actor<edge_monitor, edge, "rapid.edge_monitor"> {
   using machine_actor::machine_actor;
   using machine_actor::on;
 

@@ -11,8 +11,7 @@ using observer =
     receiver<rewired<observe>, inbound<wire::ack>, refusal, edge_report, suspicion, quorum_report,
              inbound<wire::suspects>, inbound<wire::relay>, list_edges, wake>;
 
-struct observer_state : machine_actor<observer, observation> {
-  static constexpr const char* name = "rapid.observer";
+struct observer_state : machine_actor<observer, observation, "rapid.observer"> {
   using machine_actor::on;
 
   /// `relay` is null unless probes are also sent indirectly.

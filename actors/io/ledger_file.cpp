@@ -45,7 +45,8 @@ ledger_file::ledger_file(context_ptr shared) : context_(std::move(shared)) {
   } else {
     content_ = {options.cluster, {content_.server.id(), options.self}};
   }
-  // Even what was just read: the last process may have died before it had synced that.
+  // A file that was just read is written again, since the last process may have died before it
+  // synced it.
   if (auto error = context_->disk->save_now("ledger", stored::encode(content_)); !error.empty())
     throw std::runtime_error(error);
 }

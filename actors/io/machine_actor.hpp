@@ -5,11 +5,21 @@
 
 namespace rapid::detail {
 
+/// An actor's name, as a template argument.
+template <std::size_t Size>
+struct actor_name {
+  // NOLINTNEXTLINE(*-explicit-*,*-avoid-c-arrays): it is made from a literal.
+  constexpr actor_name(const char (&literal)[Size]) : text(std::to_array(literal)) {}
+  std::array<char, Size> text;
+};
+
 /// The state of an actor that runs one machine. Each message is an event, and the effects are
 /// carried out before the next. The actor decides nothing.
-template <class Handle, class Machine>
+template <class Handle, class Machine, actor_name Name>
 class machine_actor : public actor_state<Handle> {
 public:
+  static constexpr const char* name = Name.text.data();
+
   /// `args` are for the machine.
   template <class... Args>
   machine_actor(typename actor_state<Handle>::setup given, outlets to, Args... args)

@@ -49,7 +49,8 @@ std::optional<stored::ledger> load_ledger(context& shared) {
 }
 
 void save_peers(const context_ptr& shared, const configuration& config) {
-  // Whoever ends up alone may find the others again where they last were.
+  // A member that is alone keeps the last addresses that it had, to find the others after a
+  // restart.
   if (!shared->disk || config.size() < 2)
     return;
   stored::peers sample{shared->options.cluster, {}};

@@ -11,7 +11,7 @@ namespace {
 using wire::key_action;
 using wire::key_problem;
 
-/// The keys after the order, if they can be so.
+/// The keys that carrying out the order would leave, or nothing if it is not allowed.
 std::optional<keyring> keys_after(keyring keys, const wire::key_order& order) {
   auto held = std::ranges::find(keys, order.key);
   if (order.action == key_action::install && held == keys.end())

@@ -99,7 +99,8 @@ private:
       if (!survey.is_complete())
         return begin(action);
     }
-    // Those that changed nothing still hold the claim. Where this is lost, it runs out.
+    // Members that took no step are still claimed by this rotation. If the release is lost, the
+    // claim expires.
     for (member_index i = 0; run_->action != key_action::list && i < survey.size(); ++i)
       order(i, key_action::release);
     if (obstacle.empty())

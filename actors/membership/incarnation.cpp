@@ -1,23 +1,14 @@
 #include "actors/membership/incarnation.hpp"
 
-#include "actors/agreement/decision_broadcaster.hpp"
-#include "actors/agreement/decision_fetcher.hpp"
 #include "actors/agreement/paxos_fallback.hpp"
-#include "actors/agreement/quorum_watch.hpp"
+#include "actors/agreement/role_actors.hpp"
 #include "actors/agreement/vote_counter.hpp"
 #include "actors/detection/alert_broadcaster.hpp"
 #include "actors/detection/cut_detector.hpp"
 #include "actors/detection/observer.hpp"
 #include "actors/detection/probe_relay.hpp"
-#include "actors/ensemble/member_sampler.hpp"
-#include "actors/ensemble/server_admission.hpp"
-#include "actors/ensemble/server_joiner.hpp"
-#include "actors/ensemble/suspicion_forwarder.hpp"
-#include "actors/membership/founder.hpp"
-#include "actors/membership/joiner.hpp"
-#include "actors/membership/joiner_admission.hpp"
-#include "actors/membership/leaver.hpp"
-#include "actors/membership/merge_detector.hpp"
+#include "actors/ensemble/role_actors.hpp"
+#include "actors/membership/role_actors.hpp"
 
 namespace rapid::detail {
 

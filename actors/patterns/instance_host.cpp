@@ -11,7 +11,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Before a singleton that has ended is started again.
+/// The pause before a singleton that has ended is started again.
 constexpr auto restart_gap = 250ms;
 
 class instance_host final : public dynamic_actor {
@@ -51,7 +51,7 @@ private:
     caf::actor actor;
     std::shared_ptr<instance_lease> lease;
     instant last_used;
-    /// If it has been told to stop, when it is made to.
+    /// Set once it has been told to stop: the time at which it is killed.
     std::optional<instant> kill_at{};
     backlog waiting{};
   };

@@ -15,10 +15,11 @@ using namespace std::chrono_literals;
 constexpr std::size_t max_dialers = 32;
 constexpr auto redial_gap = 250ms;
 
-/// For which a link is kept to one that is not in the view: not yet, or no longer since it left.
+/// How long a link is kept to a process outside the view, which may be about to join or have just
+/// left.
 constexpr auto outsider_grace = 10s;
 
-/// For which the last entry is given to get out, before the actor system may end.
+/// How long the actor system is kept alive for the last entry to be sent.
 constexpr auto linger = 200ms;
 
 class mesh final : public dynamic_actor {

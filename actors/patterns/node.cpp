@@ -20,7 +20,8 @@ namespace {
 const std::string actor_prefix = "actor ";
 const std::string group_prefix = "group ";
 
-/// Has the tag in it, so that a proxy and a host that differ in it do not find each other.
+/// The name in the directory includes the tag, so that a proxy and a host that differ in it do not
+/// find each other.
 std::string hosted_entry(const std::string& name, const std::string& tag, bool by_key) {
   return (by_key ? "entities " : "singleton ") + name + " on " + tag;
 }

@@ -1,7 +1,6 @@
 #include "actors/patterns/proxy.hpp"
 
 #include "actors/patterns/mesh.hpp"
-#include "actors/patterns/route_table.hpp"
 #include "actors/runtime/dynamic_actor.hpp"
 
 namespace rapid::detail {
@@ -10,7 +9,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// For which a name may be missing. A member that has just started is about to register it.
+/// How long a name may be missing before that is an error. A member that has just started is about
+/// to register it.
 constexpr auto name_patience = 1s;
 constexpr auto sweep_gap = 250ms;
 constexpr auto first_retry_gap = 20ms;
@@ -165,7 +165,7 @@ private:
                            sent.to.name() + " is gone, and may or may not have got the message");
     });
     retry();
-    // CAF keeps whatever has sent to another node. This one has no more to send.
+    // CAF keeps an actor alive once it has sent to another node, so this one must end by itself.
     if (task_.how == proxy_task::kind::lookup && latest->view.find(task_.where) == nullptr
         && sent_.empty())
       system().registry().erase(id());

@@ -2,10 +2,27 @@
 
 #include <algorithm>
 
-#include "actors/patterns/proxy.hpp"
+#include "actors/patterns/directory.hpp"
 #include "actors/runtime/dynamic_actor.hpp"
+#include "rapid/patterns.hpp"
 
 namespace rapid::detail {
+
+/// What one proxy stands for.
+struct proxy_task {
+  enum class kind { lookup, round_robin, by_key, to_all, singleton, entities };
+
+  kind how = kind::lookup;
+  std::string name;
+  /// What the name is entered as in the directory.
+  std::string entry;
+  std::string tag;
+  /// For a lookup.
+  member_id where;
+  std::set<std::string> interface;
+  /// For a group: nobody waits for an answer, and it is no error if nobody listens.
+  bool quiet = false;
+};
 
 /// Where one proxy's messages can go, by one directory.
 class route_table {

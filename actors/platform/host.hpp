@@ -6,8 +6,8 @@
 
 namespace rapid::detail {
 
-/// Where a member gets time and chance from. The simulator gives each member its own, so that one
-/// can pause or drift while the others run on.
+/// Where a member gets time and randomness from. The simulator gives each member its own, so that
+/// one can pause or drift while the others run on.
 class host : public clock {
 public:
   /// 64 bits that are good enough for ids.

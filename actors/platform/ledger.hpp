@@ -4,8 +4,8 @@
 
 namespace rapid::detail {
 
-/// Where a server writes down what it binds itself to. A member needs none, since it never comes
-/// back under the same id.
+/// Where a server writes down its votes, its promises and its configuration. A member needs none,
+/// since it never comes back under the same id.
 class ledger {
 public:
   virtual ~ledger() = default;

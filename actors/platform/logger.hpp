@@ -30,7 +30,8 @@ public:
   void warn(const std::string& text) const { write(severity::warn, text); }
   void error(const std::string& text) const { write(severity::error, text); }
 
-  /// Whether to write about `topic`, a literal, now. For what other machines can cause at will.
+  /// Whether to write about `topic`, a literal, now. This limits the rate of lines that other hosts
+  /// can cause.
   bool may_repeat(std::string_view topic, instant now);
 
 private:

@@ -66,6 +66,12 @@ void on_down(Self* self, Handler handler) {
   self->set_down_handler([handler](caf::down_msg& down) { handler(down.source, down.reason); });
 }
 
+/// The same as a handler for the `receive` of a `caf::scoped_actor`.
+template <class Handler>
+auto when_down(Handler handler) {
+  return [handler](const caf::down_msg& down) { handler(down.source, down.reason); };
+}
+
 /// Calls `handler(reason)` for an exit message, which then no longer ends `self`.
 template <class Self, class Handler>
 void on_exit_message(Self* self, Handler handler) {

@@ -44,7 +44,7 @@ void replay_group::unsubscribe(const caf::actor_control_block* who) {
 }
 
 void replay_group::stop() {
-  std::vector<caf::strong_actor_ptr> last; // Likewise.
+  std::vector<caf::strong_actor_ptr> last; // Released after the lock, as above.
   const std::lock_guard lock{mutex_};
   stopped_ = true;
   last.swap(subscribers_);

@@ -81,7 +81,8 @@ void checker::check_new_view(const view& fresh) {
       report("validity", name_of(fresh) + " has two members at " + to_string(who.address()));
     check_stay(who, fresh);
   }
-  // Views can come to light out of order, so this one may be the gap in somebody's stay.
+  // Views may be published out of order. This one may lack an id that an earlier and a later one
+  // have, which would mean that a removed id returned.
   if (auto later = chain.upper_bound(fresh.epoch()); later != chain.end())
     for (const auto& who : later->second.members())
       if (ids_[who.id()].first_epoch < fresh.epoch() && !lists(fresh, who.id()))

@@ -156,7 +156,8 @@ void fault_injector::refuse_ports() {
           .refuse = true});
 }
 
-/// Several that end at one member would be a fault of that member.
+/// Where only victims may be removed there is one at most, since several that end at one healthy
+/// member would make it look faulty.
 void fault_injector::blackhole() {
   if (contained_ && std::exchange(has_blackhole_, true))
     return;

@@ -27,7 +27,7 @@ void packet_faults::change_plan() {
   if (random.chance(0.6))
     plan_[kind_of<wire::decisions>()] = plan_[kind_of<wire::snapshot>()] =
         random.chance(0.5) ? drop : delay;
-  cluster_.note("meddle anew");
+  cluster_.note("change the packet faults");
   cluster_.network.set_tap([this](const auto& from, const auto& to, const auto& bytes) {
     return inspect(from, to, bytes);
   });

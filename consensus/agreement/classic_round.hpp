@@ -31,7 +31,7 @@ public:
 
   void on(const fast_round_wired&) {
     if (is<closing>(acceptor_))
-      tell(close_round{}); // The first had nowhere to go.
+      tell(close_round{}); // An earlier request was dropped, since it had no receiver yet.
   }
 
   void on(const fast_round_status& status) {
@@ -175,9 +175,9 @@ private:
     schedule_.update(due, status_.winnable, rank, now());
   }
 
-  /// Promises that were made before a cut of failures do not back it. The others find that cut at
-  /// about the same time, and under a stream of joins it stands only for a moment. So ask again
-  /// soon.
+  /// A coordinator may propose failures only if a quorum's promises name the same failures.
+  /// Promises made before this cut do not, so it asks again, and soon: while joiners keep coming, a
+  /// cut stands only for a moment.
   void seek_backers() {
     auto* run = std::get_if<coordinating>(&coordinator_);
     if (run == nullptr || run->current.value())

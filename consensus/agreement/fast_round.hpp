@@ -79,8 +79,9 @@ private:
     return is<voted>(phase_) ? std::get<voted>(phase_).vote : nullptr;
   }
 
-  /// A vote outlives the trouble that caused it. So none is cast for a cut too large to win this
-  /// round, nor for failures by a member that may be the faulty one itself.
+  /// A vote cannot be withdrawn, and may still bind a coordinator after a partition has healed. So
+  /// none is cast for a cut too large to win this round, nor for failures by a member that may be
+  /// the faulty one itself.
   bool may_vote() const {
     const auto& own = status_.standing;
     return is<open>(phase_) && own.change && !(in_doubt_ && own.failure_digest != 0)

@@ -25,9 +25,9 @@ public:
   /// Fixes the ballot's value if the promises allow it. Returns whether this call did.
   ///
   /// A change that may have been chosen must be proposed again. Where only fast votes say so, more
-  /// promises may show that it was not chosen; while `patient`, those are awaited. If nothing binds
-  /// the coordinator, it proposes `own`, with a quorum that is outside that cut and sees the same
-  /// failures.
+  /// promises may show that it was not chosen; while `patient` is set, it waits for those. If
+  /// nothing binds the coordinator, it proposes `own`, with a quorum that is outside that cut and
+  /// sees the same failures.
   bool choose(const proposal& own, bool patient);
 
   /// The value, once it is fixed.

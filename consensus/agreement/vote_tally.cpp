@@ -19,7 +19,7 @@ merge_outcome vote_tally::merge(const vote_bitmap& news) {
   if (std::ranges::all_of(news.bits, [](auto byte) { return byte == 0; }))
     return merge_outcome::unchanged;
   if (!votes_.contains(news.digest) && votes_.size() >= max_proposals) {
-    voters_.merge(news.offset, news.bits); // They will vote for none of those that we count.
+    voters_.merge(news.offset, news.bits); // Their one vote is spent, which `winnable` must know.
     return merge_outcome::full;
   }
   auto& voters = votes_.try_emplace(news.digest, voters_.universe()).first->second;

@@ -144,7 +144,8 @@ merge_outcome alert_table::request_tags(const tag_map& tags) {
 }
 
 merge_outcome alert_table::request_merge_step(const merge_step& asked) {
-  // One of each kind is enough, and more would keep the cut from settling.
+  // One request to weigh and one to dissolve are enough. Each further one would restart the settle
+  // time.
   if (std::ranges::any_of(alerts_, [&](const auto& x) {
         return x.second.merge && (x.second.merge->dissolves() || !asked.dissolves());
       }))

@@ -92,7 +92,7 @@ instant cut_detection::quiet_at(const cut& tally) const {
   // soon agree.
   if (!mode_of(config_->rules()).members_hear_alerts)
     quiet = std::min(quiet, *ready_since_ + times_.batch_hold());
-  // Servers that have just been cut off themselves need time to take their word back.
+  // A server that was itself cut off reports healthy members. Give it time to withdraw that.
   if (tally.by_servers)
     quiet = last_news_ + times_.withdrawal_hold();
   if (!tally.failing.empty() && last_withdrawal_)
@@ -123,7 +123,8 @@ proposal cut_detection::propose(const cut& tally, instant failing_by) const {
   }
   auto result = compose(*config_, parts);
   result.promoted = promoted;
-  // The unstable count as absent too, or leaving them out would trim a cut that is too large.
+  // Unstable subjects count as absent voters too. Otherwise a cut that is too large to propose
+  // would pass in parts.
   for (const auto& subject : tally.failing)
     result.absent.insert(config_->find_voter(subject.who.id()).value_or(no_index));
   return result;

@@ -13,7 +13,7 @@ void cut_tally::record(const alert& latest) {
   at->second.latest = latest;
 }
 
-watermarks cut_tally::marks_of(const entry& subject) const {
+watermarks cut_tally::watermarks_of(const entry& subject) const {
   return config_->rules().scaled_to(subject.observers.size());
 }
 
@@ -53,13 +53,14 @@ member_set cut_tally::lost_with_their_observers() const {
   for (const auto* subject : subjects) {
     auto left =
         std::ranges::count_if(subject->observers, [&](auto i) { return !lost.contains(i); });
-    if (left < std::max(1U, marks_of(*subject).l))
+    if (left < std::max(1U, watermarks_of(*subject).l))
       result.insert(subject->latest.subject);
   }
   return result;
 }
 
-/// A check that fails on half of the cluster says more about the check than about the members.
+/// If half of the cluster is sick or gone, the health check itself is probably broken, so no sick
+/// member is removed.
 void cut_tally::keep_the_sick_if_many(cut& result) const {
   auto before = std::max(config_->data().healthy_size, config_->size());
   auto going = result.sick.size() + result.leaving.size() + result.failing.size();
@@ -76,12 +77,13 @@ void cut_tally::discount_reports_of_the_sick(cut& result, member_set failing) co
   std::erase_if(result.failing, [&, lost = lost_with_their_observers()](const candidate& each) {
     const auto& subject = entries_.at(each.who.id());
     return !lost.contains(subject.latest.subject)
-           && reports_from_outside(subject, failing) < marks_of(subject).l;
+           && reports_from_outside(subject, failing) < watermarks_of(subject).l;
   });
 }
 
 /// One pass in a fixed order, so that everybody with the same alerts gets the same answer. A
-/// subject goes in if L outsiders report it, and all who are in keep L without its own reports.
+/// subject enters the cut if L observers outside the cut report it, and if every subject already in
+/// the cut still has L reports without those of this one.
 std::vector<const cut_tally::entry*> cut_tally::settle_failing(member_set& failing) const {
   std::vector<const entry*> order;
   for (const auto& [id, subject] : entries_)
@@ -98,7 +100,7 @@ std::vector<const cut_tally::entry*> cut_tally::settle_failing(member_set& faili
   std::multimap<member_index, std::size_t> reported_by;
   for (const auto* subject : order) {
     auto outside = reports_from_outside(*subject, failing);
-    auto low = marks_of(*subject).l;
+    auto low = watermarks_of(*subject).l;
     auto [first, last] = reported_by.equal_range(subject->latest.subject);
     if (outside < low || std::any_of(first, last, [&](auto x) { return spare[x.second] == 0; }))
       continue;
@@ -122,7 +124,8 @@ cut cut_tally::assess() const {
       result.failing.push_back({(*config_)[i], true});
   for (const auto* subject : settle_failing(failing)) {
     auto tally = subject->reports() + implicit_reports(*subject, failing);
-    result.failing.push_back({(*config_)[subject->latest.subject], tally >= marks_of(*subject).h});
+    result.failing.push_back(
+        {(*config_)[subject->latest.subject], tally >= watermarks_of(*subject).h});
   }
   for (const auto& [id, subject] : entries_) {
     const auto& latest = subject.latest;
@@ -132,8 +135,8 @@ cut cut_tally::assess() const {
       auto real = reports_from_outside(subject, failing);
       auto tally = subject.reports() + implicit_reports(subject, failing, replaced);
       auto stable =
-          (real > 0 && tally >= marks_of(subject).h) || is_reported_by_most_servers(subject);
-      if (stable || real >= std::max(1U, marks_of(subject).l))
+          (real > 0 && tally >= watermarks_of(subject).h) || is_reported_by_most_servers(subject);
+      if (stable || real >= std::max(1U, watermarks_of(subject).l))
         result.joining.push_back({*latest.joiner, stable});
       continue;
     }

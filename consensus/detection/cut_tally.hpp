@@ -31,7 +31,7 @@ struct cut {
   std::vector<member> sick{};
   /// Whether anybody is sick.
   bool any_sick = false;
-  /// Whether any of `failing` is there on the servers' word.
+  /// Whether any of `failing` is there because servers report it, and not its observers.
   bool by_servers = false;
 };
 
@@ -65,7 +65,7 @@ private:
   void discount_reports_of_the_sick(cut& result, member_set failing) const;
 
   std::vector<const entry*> settle_failing(member_set& failing) const;
-  watermarks marks_of(const entry& subject) const;
+  watermarks watermarks_of(const entry& subject) const;
   static std::size_t reports_from_outside(const entry& subject, const member_set& failing);
   static std::size_t implicit_reports(const entry& subject, const member_set& failing,
                                       member_index also = no_index);

@@ -10,8 +10,8 @@ struct proposal {
   change_ptr change;
   /// The voters that cannot be counted on: failing or replaced.
   member_set absent;
-  /// A digest of the members removed on their observers' word, and of a server's replacement, or 0
-  /// if there is neither. A free coordinator needs a quorum that has the same.
+  /// A digest of the members removed because observers report them, and of a server's replacement,
+  /// or 0 if there is neither. A free coordinator needs a quorum that has the same.
   std::uint64_t failure_digest = 0;
   /// How many of its subjects were promoted by the deadline.
   std::size_t promoted = 0;
@@ -24,7 +24,7 @@ struct proposal_parts {
   std::vector<member> left;
   std::vector<member> updated;
   change_extras extra{};
-  /// They go as failed, but at their own word, and vote until then.
+  /// They are removed as failed, but at their own request, so they can be counted on to vote.
   std::vector<member> sick{};
 };
 

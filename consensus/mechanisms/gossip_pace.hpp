@@ -19,7 +19,8 @@ public:
   void note_change(instant now) {
     dirty_ = true;
     last_change_ = now;
-    peers_.clear(); // They differed from a state that is gone, and the news may reach them anyway.
+    peers_
+        .clear(); // Their digests were compared with an older table, and gossip may yet reach them.
   }
 
   void note_difference(const address& peer, instant now) {
@@ -52,7 +53,8 @@ public:
     std::swap(peers_[random.below(peers_.size())], peers_.back());
     auto peer = peers_.back();
     peers_.pop_back();
-    // Differences that last come from news in flight or from overload, and repairs add to both.
+    // A lasting difference is caused by gossip that is still under way, or by overload. Repairs
+    // make both worse, so each one in a row waits longer.
     streak_ = now < next_repair_ + times_.probe_interval ? std::min(streak_ + 1, 8) : 1;
     next_repair_ = now + streak_ * times_.repair_gap();
     return peer;

@@ -30,16 +30,16 @@ std::vector<address> seed_census::addresses() const {
   return {all.begin(), all.end()};
 }
 
-void seed_census::record(const address& dialed, voice said, instant now) {
+void seed_census::record(const address& dialed, answer said, instant now) {
   auto listed = [&](const auto& x) { return std::ranges::binary_search(x.second.records, dialed); };
   if (std::ranges::any_of(seeds_, listed))
-    voices_[dialed] = {said, now};
+    answers_[dialed] = {said, now};
 }
 
 void seed_census::begin_round(instant now) {
-  std::erase_if(voices_,
+  std::erase_if(answers_,
                 [&](const auto& x) { return now - x.second.second > times_.seed_patience(); });
-  for (auto& [where, heard] : voices_)
+  for (auto& [where, heard] : answers_)
     heard.first.backs = false;
   able_since_ = is_able() ? std::optional{able_since_.value_or(now)} : std::nullopt;
 }
@@ -53,7 +53,8 @@ std::size_t seed_census::count(const selection& wanted) const {
   for (const auto& [name, each] : seeds_) {
     auto counts = false;
     for (const auto& where : each.records) {
-      if (auto heard = voices_.find(where); heard != voices_.end() && wanted(heard->second.first)) {
+      if (auto heard = answers_.find(where);
+          heard != answers_.end() && wanted(heard->second.first)) {
         ids.insert(heard->second.first.id);
         counts = true;
       }
@@ -68,11 +69,11 @@ bool seed_census::is_majority(const selection& wanted) const {
 }
 
 std::size_t seed_census::answering() const {
-  return count([](const voice&) { return true; });
+  return count([](const answer&) { return true; });
 }
 
 bool seed_census::lists_self() const {
-  return count([this](const voice& x) { return x.id == self_; }) > 0;
+  return count([this](const answer& x) { return x.id == self_; }) > 0;
 }
 
 bool seed_census::is_lone_name() const {
@@ -80,18 +81,18 @@ bool seed_census::is_lone_name() const {
 }
 
 bool seed_census::is_able() const {
-  return lists_self() && is_majority([](const voice&) { return true; });
+  return lists_self() && is_majority([](const answer&) { return true; });
 }
 
 bool seed_census::should_lead(instant now) const {
-  auto all_answer = answering() >= size() && voices_.size() >= addresses().size();
+  auto all_answer = answering() >= size() && answers_.size() >= addresses().size();
   return able_since_ && (all_answer || now - *able_since_ >= times_.seed_patience())
-         && count([this](const voice& x) { return x.able && x.id < self_; }) == 0;
+         && count([this](const answer& x) { return x.able && x.id < self_; }) == 0;
 }
 
 bool seed_census::is_backed() const {
-  return count([this](const voice& x) { return x.backs && x.id == self_; }) > 0
-         && is_majority([](const voice& x) { return x.backs; });
+  return count([this](const answer& x) { return x.backs && x.id == self_; }) > 0
+         && is_majority([](const answer& x) { return x.backs; });
 }
 
 } // namespace rapid::detail

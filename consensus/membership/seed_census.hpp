@@ -14,7 +14,7 @@ namespace rapid::detail {
 class seed_census {
 public:
   /// What the process at one address last said.
-  struct voice {
+  struct answer {
     member_id id;
     /// It could lead a founding itself.
     bool able = false;
@@ -30,7 +30,7 @@ public:
   std::vector<address> set_records(const std::string& name, std::vector<address> records);
   std::vector<address> addresses() const;
 
-  void record(const address& dialed, voice said, instant now);
+  void record(const address& dialed, answer said, instant now);
 
   /// Forgets all backing, and those who have not answered lately.
   void begin_round(instant now);
@@ -58,7 +58,7 @@ private:
     std::vector<address> records{};
   };
 
-  using selection = std::function<bool(const voice&)>;
+  using selection = std::function<bool(const answer&)>;
 
   std::size_t count(const selection& wanted) const;
   bool is_majority(const selection& wanted) const;
@@ -67,7 +67,7 @@ private:
   std::map<std::string, seed> seeds_;
   std::size_t expect_;
   timing times_;
-  std::map<address, std::pair<voice, instant>> voices_;
+  std::map<address, std::pair<answer, instant>> answers_;
   std::optional<instant> able_since_;
 };
 

@@ -11,8 +11,8 @@ using instant = std::chrono::time_point<std::chrono::steady_clock, duration>;
 /// Before all that can have happened, and still safe to subtract.
 inline constexpr instant long_ago{duration::min() / 2};
 
-/// Every wait in the protocol, as a multiple of the probe interval. Agreement rests on none of
-/// them.
+/// The waits that the machines share, as multiples of the probe interval. Agreement rests on none
+/// of them. A wait that only one file needs, such as the watchdog's, is named there.
 struct timing {
   duration probe_interval = std::chrono::seconds{1};
 
@@ -37,7 +37,8 @@ struct timing {
   /// Between the first two repairs sent by one member. Further ones come ever more slowly.
   duration repair_gap() const { return probe_interval / 4; }
 
-  /// Without a new alert, before a cut is proposed. A crowd of joiners suggests that more follow.
+  /// Without a new alert, before a cut is proposed. It grows with the number of joiners, since more
+  /// of them are then likely to follow.
   duration settle(std::size_t joiners) const {
     return probe_interval * static_cast<int>(10 + std::min<std::size_t>(joiners, 20)) / 100;
   }
@@ -125,7 +126,8 @@ struct timing {
   duration key_claim() const { return 20 * probe_interval; }
 
   /// For which a leaver waits for its removal, and then for the others to learn of it. The first is
-  /// long, since leavers who give up may take the quorum with them. With no quorum, it ends sooner.
+  /// long, because a leaver that gives up is a lost voter, and several can cost the quorum. A
+  /// leaver that has no quorum does not wait.
   duration leave_deadline() const { return 25 * probe_interval; }
   duration handover_deadline() const { return 3 * probe_interval; }
 };

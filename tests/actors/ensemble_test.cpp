@@ -71,15 +71,20 @@ BOOST_FIXTURE_TEST_SUITE(ensemble_test, ensemble_fixture)
 BOOST_AUTO_TEST_CASE(ten_crashes_make_one_change_and_only_servers_hear_alerts_or_vote) {
   for_ensembles(6, [](ensemble_fixture& c) {
     c.form(100);
+    std::size_t heard = 0;
     c.network.set_tap([&](const address&, const address& to, const std::string& bytes) {
       auto body = std::get<wire::packet>(wire::decode(bytes)).body;
       BOOST_REQUIRE(!std::holds_alternative<wire::snapshot>(body));
-      if (std::holds_alternative<wire::alerts>(body) || std::holds_alternative<wire::votes>(body))
+      if (std::holds_alternative<wire::alerts>(body) || std::holds_alternative<wire::votes>(body)) {
         BOOST_REQUIRE(c[host_of(to)].is_server);
+        ++heard;
+      }
       return true;
     });
     c.crash(hosts(90, 100));
     BOOST_TEST(c.changes_until(hosts(0, 90)) == 1U);
+    BOOST_TEST(heard > 0U);
+    c.network.set_tap(nullptr);
   });
 }
 

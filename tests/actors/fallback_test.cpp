@@ -5,8 +5,8 @@ using namespace rapid::test;
 
 namespace {
 
-/// Two halves of ten members see different wishes, and vote for different changes. Nobody has heard
-/// a vote yet.
+/// Two halves of ten members see different requests, and vote for different changes. Nobody has
+/// heard a vote yet.
 void provoke_conflict(cluster_fixture& c) {
   c.form(10);
   c.network.set_tap([](const address& from, const address& to, const std::string& bytes) {
@@ -102,7 +102,7 @@ BOOST_AUTO_TEST_CASE(a_ballot_succeeds_though_a_round_trip_outlasts_the_first_on
 }
 
 BOOST_FIXTURE_TEST_CASE(votes_are_not_passed_on_once_no_change_can_win, cluster_fixture) {
-  // Each votes for its own wish, which makes more proposals than a tally holds.
+  // Each votes for its own request, which makes more proposals than a tally holds.
   form(50);
   std::size_t votes = 0;
   network.set_tap([&](const address&, const address&, const std::string& bytes) {
@@ -155,8 +155,9 @@ BOOST_AUTO_TEST_CASE(members_agree_whether_they_first_heard_of_a_restart_or_of_t
     // For a while, each survivor hears reports about only one of the two. Both are replaced, so all
     // propose the same change, but for different failures.
     auto until = c.time.now() + 14s;
-    c.network.set_tap([&c, until, before = c[0].view](const address& from, const address& to,
-                                                      const std::string& bytes) {
+    auto hidden = std::make_shared<std::size_t>();
+    c.network.set_tap([&c, until, hidden, before = c[0].view](
+                          const address& from, const address& to, const std::string& bytes) {
       auto packet = std::get<wire::packet>(wire::decode(bytes));
       auto* news = std::get_if<wire::alerts>(&packet.body);
       auto is_hidden = [&](const detail::alert& x) {
@@ -165,6 +166,7 @@ BOOST_AUTO_TEST_CASE(members_agree_whether_they_first_heard_of_a_restart_or_of_t
       };
       if (c.time.now() > until || news == nullptr || std::erase_if(news->list, is_hidden) == 0)
         return true;
+      ++*hidden;
       c.network.carry(from, to,
                       std::make_shared<const std::string>(wire::encode(packet.head, packet.body)),
                       wire::channel::datagram);
@@ -174,6 +176,7 @@ BOOST_AUTO_TEST_CASE(members_agree_whether_they_first_heard_of_a_restart_or_of_t
     c.start(3, {0});
     c.start(4, {0});
     BOOST_TEST(c.converge(hosts(0, 5), 30s));
+    BOOST_TEST(*hidden > 0U);
   });
 }
 

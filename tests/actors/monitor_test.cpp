@@ -70,9 +70,11 @@ BOOST_AUTO_TEST_CASE(an_actor_gives_its_verdict_whenever_it_likes_and_ends_with_
 }
 
 BOOST_AUTO_TEST_CASE(a_policy_that_condemns_everybody_removes_nobody) {
-  defaults.policy = [](const probe_result&) { return true; };
+  auto verdicts = std::make_shared<int>();
+  defaults.policy = [verdicts](const probe_result&) { return ++*verdicts > 0; };
   form(12);
   time.run_for(60s);
+  BOOST_TEST(*verdicts >= 60 * 12 * 10);
   BOOST_TEST(changes_until(hosts(0, 12)) == 0U);
 }
 
@@ -98,6 +100,7 @@ BOOST_AUTO_TEST_CASE(the_verdict_of_a_monitor_that_dies_goes_with_it) {
   });
   form(5);
   BOOST_TEST(changes_until(hosts(0, 5)) == 0U);
+  BOOST_TEST(total(counter::monitors_failed) >= 5 * 4U);
   expect_a_silent_member_to_go(*this, 5);
 }
 
@@ -125,6 +128,7 @@ BOOST_AUTO_TEST_CASE(indirect_probes_bridge_broken_links_but_not_a_silent_member
   time.run_for(60s);
   BOOST_TEST(changes_until(hosts(0, 11)) == 0U);
   BOOST_TEST(total(counter::alerts_raised) == 0U);
+  BOOST_TEST(total(counter::indirect_probes) > 0U);
   expect_a_silent_member_to_go(*this, 11);
 }
 
@@ -159,6 +163,8 @@ BOOST_AUTO_TEST_CASE(a_process_that_falls_sick_while_it_joins_waits) {
   start(0, {});
   time.run_for(20s);
   BOOST_TEST(at(1).views == 0U);
+  set_health(1, true);
+  BOOST_TEST(converge({0, 1}, 5s));
 }
 
 BOOST_AUTO_TEST_CASE(the_sick_take_no_healthy_member_along) {

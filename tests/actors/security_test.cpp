@@ -31,6 +31,7 @@ struct keyed_cluster : cluster_fixture {
 
   /// Plays the tape to its addressees, or all of it to one host.
   void play(std::optional<std::size_t> host = std::nullopt) {
+    BOOST_REQUIRE(!tape.empty());
     playing = true;
     for (const auto& [from, to, bytes] : tape)
       network.carry(address_of(99), host ? address_of(*host) : to,
@@ -128,7 +129,9 @@ BOOST_AUTO_TEST_CASE(probes_that_are_turned_aside_to_another_member_are_no_crash
                     wire::channel::datagram);
     return true;
   });
+  auto received = [this](std::size_t host) { return (*at(host).count)[counter::packets_received]; };
   time.run_for(30s);
+  BOOST_TEST(received(3) > received(2) + 100);
   BOOST_TEST(total(counter::alerts_raised) == 0U);
 }
 
@@ -141,6 +144,7 @@ BOOST_AUTO_TEST_CASE(queries_that_are_turned_back_to_their_sender_make_no_majori
   });
   start(5, {5, 6, 7});
   time.run_for(30s);
+  BOOST_TEST((*at(5).count)[counter::packets_received] > 0U);
   BOOST_TEST(at(5).views == 0U);
 }
 

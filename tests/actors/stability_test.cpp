@@ -64,6 +64,7 @@ BOOST_AUTO_TEST_CASE(an_hour_of_ten_percent_loss_on_every_link_changes_nothing) 
     auto before = c.epoch();
     c.network.add({.applies = links(c.running(), c.running()), .loss = 0.1});
     c.time.run_for(1h);
+    BOOST_TEST(c.total(counter::packets_received) < c.total(counter::packets_sent) * 95 / 100);
     expect_no_change(c, before);
   }
 }
@@ -129,6 +130,8 @@ BOOST_AUTO_TEST_CASE(the_reports_of_dead_observers_cannot_block_a_change_for_eve
     const host_list accusers{host_of(ids[1].address()), host_of(ids[2].address())};
     c.split(accusers, {youngest});
     c.time.run_for(5s);
+    for (auto host : accusers)
+      BOOST_REQUIRE((*c[host].count)[counter::alerts_raised] == 1U);
     c.crash(accusers);
     c.network.heal();
     BOOST_TEST(c.converge({0, youngest}));
@@ -144,6 +147,8 @@ BOOST_FIXTURE_TEST_CASE(an_alert_about_a_distant_member_is_withdrawn_too, cluste
     time.run_for(6s);
     network.remove(blip);
     time.run_for(1min);
+    BOOST_TEST((*at(observer).count)[counter::alerts_raised] == 1U);
+    BOOST_TEST((*at(observer).count)[counter::alerts_withdrawn] == 1U);
   }
   expect_no_change(*this, before);
 }

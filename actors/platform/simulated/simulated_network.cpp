@@ -2,7 +2,6 @@
 
 #include <xxhash.h>
 
-#include "actors/platform/simulated/simulated_process.hpp"
 #include "topology/invariant.hpp"
 
 namespace rapid::detail {
@@ -21,11 +20,11 @@ std::vector<address> simulated_network::records(const host_and_port& name) const
   return found == records_.end() ? std::vector<address>{} : found->second;
 }
 
-void simulated_network::attach(const address& where, std::shared_ptr<simulated_process> process) {
+void simulated_network::attach(const address& where, std::shared_ptr<network_port> process) {
   RAPID_INVARIANT(processes_.emplace(where, std::move(process)).second);
 }
 
-void simulated_network::detach(const address& where, const simulated_process* process) {
+void simulated_network::detach(const address& where, const network_port* process) {
   if (auto found = processes_.find(where);
       found != processes_.end() && found->second.get() == process)
     processes_.erase(found);

@@ -8,7 +8,13 @@
 
 namespace rapid::detail {
 
-class simulated_process;
+/// What the network delivers to.
+class network_port {
+public:
+  virtual ~network_port() = default;
+  virtual void receive(const address& from, const payload& bytes, wire::channel via) = 0;
+  virtual void receive_refusal(const address& by) = 0;
+};
 
 /// What goes wrong on some links, in the direction from `from` to `to`.
 struct link_fault {
@@ -46,8 +52,8 @@ public:
   std::vector<address> records(const host_and_port& name) const;
 
   /// An address with no process refuses packets, as a host with a closed port does.
-  void attach(const address& where, std::shared_ptr<simulated_process> process);
-  void detach(const address& where, const simulated_process* process);
+  void attach(const address& where, std::shared_ptr<network_port> process);
+  void detach(const address& where, const network_port* process);
 
   /// `wait` is the time until the last byte has left the sender.
   void carry(const address& from, const address& to, const payload& bytes, wire::channel via,
@@ -72,7 +78,7 @@ private:
   void refuse(const address& from, const address& to);
 
   timeline& time_;
-  std::map<address, std::shared_ptr<simulated_process>> processes_;
+  std::map<address, std::shared_ptr<network_port>> processes_;
   std::map<fault_id, link_fault> faults_;
   std::map<std::string, std::vector<address>> records_;
   fault_id next_fault_ = 0;

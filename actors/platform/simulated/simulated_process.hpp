@@ -9,6 +9,7 @@ namespace rapid::detail {
 /// only on timers and packets, so holding those back is a pause, and dropping them is a crash.
 class simulated_process final : public host,
                                 public transport,
+                                public network_port,
                                 public std::enable_shared_from_this<simulated_process> {
 public:
   /// What a paused process's socket holds.
@@ -29,8 +30,8 @@ public:
   void resolve(const host_and_port& name, resolve_handler handler) override;
   void close() override;
 
-  void receive(const address& from, const payload& bytes, wire::channel via);
-  void receive_refusal(const address& by);
+  void receive(const address& from, const payload& bytes, wire::channel via) override;
+  void receive_refusal(const address& by) override;
 
   /// Does something on behalf of the application, which cannot while the process is paused.
   void call(std::function<void()> work);

@@ -76,7 +76,8 @@ void datagram_socket::send(const address& to, const std::string& bytes) {
   const std::lock_guard lock{mutex_};
   if (descriptor_ < 0)
     return;
-  // A send may fail with the error of an earlier datagram to somebody else, which that clears.
+  // A send may fail with the pending error of an earlier datagram to another peer. That clears the
+  // error, so it is tried again.
   for (int tries = 0; tries < 4; ++tries) {
     if (sendto(descriptor_, bytes.data(), bytes.size(), MSG_DONTWAIT, target.data(),
                static_cast<socklen_t>(target.size()))

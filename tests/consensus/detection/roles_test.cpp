@@ -1,0 +1,166 @@
+#include "consensus/detection/alert_gossip.hpp"
+#include "consensus/detection/cut_watch.hpp"
+#include "consensus/detection/edge.hpp"
+#include "consensus/detection/observation.hpp"
+#include "consensus/detection/probe_relaying.hpp"
+#include "tests/consensus/transcript.hpp"
+
+using namespace rapid;
+using namespace rapid::test;
+
+namespace {
+
+struct edge_to_one : transcript<edge> {
+  std::string begin() { return start(edge_assignment{sample_member(1), now}); }
+  configuration_ptr config = sample_configuration(2);
+};
+
+/// Member 0 of five, whose subjects all answer.
+struct observer_of_four : transcript<observation> {
+  observer_of_four() {
+    start();
+    BOOST_TEST(times_in(observe_in(config), "edge_assignment") == 4);
+    for (std::size_t host = 1; host <= 4; ++host)
+      report(host, {.answering = true});
+  }
+  std::string observe_in(const configuration_ptr& latest) {
+    observe task;
+    task.place.config = latest;
+    task.subjects = latest->subjects(0);
+    return on(task);
+  }
+  std::string report(std::size_t host, edge_health health) {
+    return on(edge_report{sample_member(host).id(), health});
+  }
+  configuration_ptr config = sample_configuration(5);
+  edge_health dead{.faulty = true, .dead = true, .silent = true};
+};
+
+struct gossiper_of_three : transcript<alert_gossip> {
+  gossiper_of_three() { start(position{config, 0, 0}); }
+  configuration_ptr config = sample_configuration(3);
+};
+
+struct cut_of_twenty : transcript<cut_watch> {
+  cut_of_twenty() { start(config); }
+  std::string reports(member_index subject, std::size_t count) {
+    alert about{.subject = subject, .sequences = std::vector<std::uint32_t>(10)};
+    std::fill_n(about.sequences.begin(), count, 1);
+    return on(alerts_changed{{about}});
+  }
+  configuration_ptr config = sample_configuration(20);
+};
+
+using relay_transcript = transcript<probe_relaying>;
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(roles_test)
+
+BOOST_FIXTURE_TEST_CASE(an_edge_is_faulty_after_four_probes_of_three_tries, edge_to_one) {
+  BOOST_TEST(begin() == "probe 1");
+  BOOST_TEST(on(ack_from(1, config)) == "edge_report");
+  BOOST_TEST(told<edge_report>().health.answering);
+  BOOST_TEST(times_in(wait(3900ms), "probe 1") == 9);
+  BOOST_TEST(!told<edge_report>().health.faulty);
+  wait(1s);
+  BOOST_TEST(told<edge_report>().health.faulty);
+}
+
+BOOST_FIXTURE_TEST_CASE(two_refusals_and_no_answer_are_a_crash, edge_to_one) {
+  begin();
+  BOOST_TEST(on(refusal{loopback(1)}) == "probe 1; probe_indirectly");
+  on(refusal{loopback(1)});
+  BOOST_CHECK(wait(50ms).ends_with("edge_report"));
+  BOOST_TEST(told<edge_report>().health.dead);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_monitor_that_reads_nothing_is_stopped_and_later_tried_again,
+                        edge_to_one) {
+  options.policy = window_policy();
+  BOOST_TEST(begin() == "start_custom_monitor; probe 1");
+  BOOST_TEST(times_in(wait(3s), "stop_custom_monitor") == 1);
+  BOOST_TEST(times_in(wait(60s), "start_custom_monitor") == 1);
+}
+
+BOOST_FIXTURE_TEST_CASE(an_alert_is_raised_for_a_dead_edge_and_withdrawn_when_it_recovers,
+                        observer_of_four) {
+  BOOST_TEST(report(1, dead) == "reach_changed; raise 1");
+  BOOST_TEST(report(1, {.answering = true}) == "reach_changed; withdraw 1");
+}
+
+BOOST_FIXTURE_TEST_CASE(an_observer_that_may_be_cut_off_accuses_only_with_a_quorum,
+                        observer_of_four) {
+  report(1, dead);
+  BOOST_TEST(report(2, dead) == "reach_changed");
+  BOOST_TEST(on(quorum_report{config->id(), true, 3}) == "raise 2");
+  BOOST_TEST(times_in(on(quorum_report{config->id(), false, 2}), "withdraw") == 2);
+}
+
+BOOST_FIXTURE_TEST_CASE(an_alert_is_raised_again_in_the_next_configuration, observer_of_four) {
+  report(1, dead);
+  auto next = config->apply(*make_change({sample_member(5)}));
+  BOOST_TEST(observe_in(next) == "edge_assignment; keep_edges; reach_changed; raise 1");
+}
+
+BOOST_FIXTURE_TEST_CASE(an_own_alert_is_gossiped_and_an_echo_is_not, gossiper_of_three) {
+  BOOST_TEST(on(own_alert{sample_member(2), true}) == "alerts to 1 2; alerts_changed");
+  BOOST_TEST(in_turn({on(from(1, config, sent<wire::alerts>())), wait(1min)}) == "");
+}
+
+BOOST_FIXTURE_TEST_CASE(a_peer_that_differs_gets_the_whole_table, gossiper_of_three) {
+  BOOST_TEST(in_turn({on(difference_seen{loopback(1)}), wait(1s)}) == "");
+  on(own_alert{sample_member(2), true});
+  on(difference_seen{loopback(1)});
+  BOOST_TEST(next() == "alerts to 1");
+}
+
+BOOST_FIXTURE_TEST_CASE(requests_are_held_back_while_a_member_looks_faulty, gossiper_of_three) {
+  on(from(1, config, wire::alerts{{{.subject = 2, .sequences = {1, 1}}}}));
+  BOOST_TEST(in_turn({on(own_requests{{{"k", "v"}}}), wait(1400ms)}) == "");
+  BOOST_TEST(wait(100ms) == "alerts to 1 2; alerts_changed");
+  BOOST_TEST(sent<wire::alerts>().list.at(0).tags.at("k") == "v");
+}
+
+BOOST_AUTO_TEST_CASE(the_gate_lets_a_batch_in_and_then_pauses) {
+  const instant start{1h};
+  batch_gate gate{{}};
+  gate.note_request(start);
+  gate.note_request(start + 700ms);
+  BOOST_TEST(gate.is_open(start + 749ms));
+  BOOST_TEST(!gate.is_open(start + 750ms));
+  BOOST_CHECK(gate.opens_at() == start + 2250ms);
+  gate.close(start + 3s);
+  BOOST_TEST(!gate.is_open(start + 4499ms));
+  BOOST_TEST(gate.is_open(start + 4500ms));
+}
+
+BOOST_FIXTURE_TEST_CASE(a_stable_subject_is_proposed_once_the_alerts_have_settled, cut_of_twenty) {
+  BOOST_TEST(reports(1, 10) == "suspicion; need_changed");
+  BOOST_TEST(wait(99ms) == "");
+  BOOST_TEST(wait(1ms) == "cut_changed");
+  BOOST_CHECK(told<cut_changed>().standing.change->digest() == removal_of(1)->digest());
+}
+
+BOOST_FIXTURE_TEST_CASE(an_unstable_subject_holds_the_cut_up_until_the_deadline, cut_of_twenty) {
+  reports(1, 10);
+  reports(2, 5);
+  BOOST_TEST(times_in(wait(7900ms), "cut_changed") == 0);
+  BOOST_TEST(told<suspicion>().reinforce.size() == 1U);
+  BOOST_TEST(times_in(wait(300ms), "cut_changed") == 1);
+  BOOST_TEST(told<cut_changed>().standing.change->removals().size() == 2U);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_probe_is_relayed_to_members_only, relay_transcript) {
+  auto config = sample_configuration(3);
+  options.indirect_probes = 3;
+  start(sample_member(0).id());
+  on(installed{config});
+  BOOST_TEST(on(probe_indirectly{sample_member(2).id(), 7}) == "relay to 1");
+  wire::relay request{wire::relay_leg::to_helper, sample_member(1).id(), sample_member(2).id(), 7};
+  BOOST_TEST(on(from(1, config, request)) == "relay to 2");
+  request.subject = sample_member(9).id();
+  BOOST_TEST(on(from(1, config, request)) == "");
+}
+
+BOOST_AUTO_TEST_SUITE_END()
