@@ -37,8 +37,9 @@ target_compile_definitions(zookeeper_member PRIVATE THREADED)
 target_link_libraries(zookeeper_member PRIVATE zookeeper_mt)
 
 add_library(rapid_sim_cluster STATIC
-  sim/checker.cpp sim/detector_study.cpp sim/fault_injector.cpp sim/fault_mixes.cpp sim/liveness.cpp
-  sim/packet_faults.cpp sim/scenario.cpp sim/sensitivity_study.cpp sim/server_faults.cpp
+  sim/audit.cpp sim/checker.cpp sim/detector_study.cpp sim/fault_injector.cpp sim/fault_mixes.cpp
+  sim/fault_record.cpp sim/fault_stories.cpp sim/liveness.cpp sim/packet_faults.cpp
+  sim/quorum_loss.cpp sim/scenario.cpp sim/sensitivity_study.cpp sim/server_faults.cpp
   sim/simulated_cluster.cpp sim/soak.cpp sim/traffic_meter.cpp)
 rapid_internal(rapid_sim_cluster)
 target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation rapid_messages PRIVATE spdlog::spdlog)

@@ -1,4 +1,4 @@
-add_library(rapid_messages STATIC decode.cpp encode.cpp seal.cpp stored.cpp)
+add_library(rapid_messages STATIC decode.cpp encode.cpp pieces.cpp screening.cpp seal.cpp stored.cpp)
 
 set(generated "${PROJECT_BINARY_DIR}/generated")
 file(MAKE_DIRECTORY "${generated}")

@@ -2,6 +2,7 @@
 
 #include <boost/endian/conversion.hpp>
 
+#include "messages/screening.hpp"
 #include "messages/snapshot_memo.hpp"
 #include "messages/wire.pb.h"
 #include "topology/address_text.hpp"
@@ -32,6 +33,23 @@ public:
   epoch epoch_of(std::uint64_t value) {
     require(value <= max_epoch);
     return epoch{value};
+  }
+
+  /// Reads one item of a list, and keeps nothing.
+  bool is_valid(part kind, std::string_view bytes) {
+    if (kind == part::id)
+      id_of<member_id>(std::string{bytes});
+    else if (kind == part::address)
+      address_of(std::string{bytes});
+    else if (kind == part::member)
+      can_read<pb::Member>(bytes);
+    else if (kind == part::alert)
+      can_read<pb::Alert>(bytes);
+    else if (kind == part::bitmap)
+      can_read<pb::VoteBitmap>(bytes);
+    else
+      can_read<pb::Decision>(bytes);
+    return ok_;
   }
 
   std::optional<body> body_of(const pb::Packet& in) {
@@ -98,6 +116,8 @@ private:
       case pb::Packet::kServerAnswer:
         return server_answer{in.server_answer().nonce(), id_of<member_id>(in.server_answer().id()),
                              read(in.server_answer().rules()), in.server_answer().list_digest()};
+      case pb::Packet::kPiece:
+        return read(in.piece());
       default:
         break;
     }
@@ -267,8 +287,8 @@ private:
   }
 
   seed_query read(const pb::SeedQuery& in) {
-    return {name_of(in.cluster()), in.nonce(), address_of(in.dialed()),
-            id_of<member_id>(in.asker()), in.wants_backing()};
+    return {name_of(in.cluster()),        in.nonce(),         address_of(in.dialed()),
+            id_of<member_id>(in.asker()), in.wants_backing(), in.seed()};
   }
 
   lineage_summary read(const pb::LineageSummary& in) {
@@ -276,13 +296,18 @@ private:
   }
 
   seed_answer read(const pb::SeedAnswer& in) {
+    require(static_cast<std::size_t>(in.lineages_size()) <= max_remembered_lineages);
     return {in.nonce(),
             address_of(in.dialed()),
             id_of<member_id>(in.id()),
             in.has_cluster() ? std::optional{read(in.cluster())} : std::nullopt,
             in.reaches_cluster(),
             in.able(),
-            in.backs()};
+            in.backs(),
+            in.is_new(),
+            in.would_found(),
+            in.reaches_quorum(),
+            {in.lineages().begin(), in.lineages().end()}};
   }
 
   server_query read(const pb::ServerQuery& in) {
@@ -292,6 +317,20 @@ private:
       if (ok_)
         query.peers.push_back(address_of(where));
     return query;
+  }
+
+  piece read(const pb::Piece& in) {
+    require(in.index() < in.count() && in.count() <= max_pieces && !in.bytes().empty()
+            && in.bytes().size() <= piece_bytes);
+    return {in.digest(), in.index(), in.count(), in.bytes()};
+  }
+
+  template <class Message>
+  bool can_read(std::string_view bytes) {
+    Message in;
+    if (require(in.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))))
+      read(in);
+    return ok_;
   }
 
   key_order read(const pb::KeyOrder& in) {
@@ -324,10 +363,20 @@ std::variant<packet, decode_failure> decode(std::string_view bytes) {
   if (is_remembered)
     bytes.remove_suffix(memo->body.size());
   if (bytes.size() > max_message_bytes
-      || !in.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
+      || (bytes.size() > max_uncounted_bytes && !has_bounded_lists(bytes)))
     return decode_failure{};
   reader fields;
-  header head{fields.address_of(in.from()), in.lineage(), fields.epoch_of(in.epoch())};
+  if (bytes.size() > max_unscreened_bytes) {
+    auto rest = without_valid_items(
+        bytes, [&](part kind, auto item) { return fields.is_valid(kind, item); });
+    if (auto result = rest ? decode(*rest) : decode_failure{};
+        !std::holds_alternative<packet>(result))
+      return result;
+  }
+  if (!in.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
+    return decode_failure{};
+  header head{fields.address_of(in.from()), in.lineage(), fields.epoch_of(in.epoch()),
+              in.revision()};
   if (!fields.ok() || in.version() == 0)
     return decode_failure{};
   if (in.version() != protocol_version && !in.has_versions())

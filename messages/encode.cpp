@@ -218,6 +218,7 @@ void write(const seed_query& x, pb::Packet& packet) {
   out.set_dialed(bytes_of(x.dialed));
   out.set_asker(bytes_of(x.asker));
   out.set_wants_backing(x.wants_backing);
+  out.set_seed(x.seed);
 }
 
 void write(const seed_answer& x, pb::Packet& packet) {
@@ -226,15 +227,19 @@ void write(const seed_answer& x, pb::Packet& packet) {
   out.set_dialed(bytes_of(x.dialed));
   out.set_id(bytes_of(x.id));
   if (x.cluster) {
-    auto& standing = *out.mutable_cluster();
-    standing.set_lineage(bytes_of(x.cluster->lineage));
-    standing.set_weight(x.cluster->weight);
-    standing.set_has_quorum(x.cluster->has_quorum);
-    write(x.cluster->rules, *standing.mutable_rules());
+    auto& summary = *out.mutable_cluster();
+    summary.set_lineage(bytes_of(x.cluster->lineage));
+    summary.set_weight(x.cluster->weight);
+    summary.set_has_quorum(x.cluster->has_quorum);
+    write(x.cluster->rules, *summary.mutable_rules());
   }
   out.set_reaches_cluster(x.reaches_cluster);
   out.set_able(x.able);
   out.set_backs(x.backs);
+  out.set_is_new(x.is_new);
+  out.set_would_found(x.would_found);
+  out.set_reaches_quorum(x.reaches_quorum);
+  out.mutable_lineages()->Add(x.lineages.begin(), x.lineages.end());
 }
 
 void write(const key_order& x, pb::Packet& packet) {
@@ -289,6 +294,14 @@ void write(const server_answer& x, pb::Packet& packet) {
   out.set_list_digest(x.list_digest);
 }
 
+void write(const piece& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_piece();
+  out.set_digest(x.digest);
+  out.set_index(x.index);
+  out.set_count(x.count);
+  out.set_bytes(x.bytes);
+}
+
 void write(const outbid& x, pb::Packet& packet) {
   write(x.promised, *packet.mutable_outbid()->mutable_promised());
 }
@@ -299,6 +312,10 @@ std::string encode(const header& head, const body& content) {
   alignas(8) std::array<char, 2048> first_block; // NOLINT(*-member-init): the arena writes it.
   google::protobuf::Arena arena{first_block.data(), first_block.size()};
   auto& packet = *google::protobuf::Arena::CreateMessage<pb::Packet>(&arena);
+  // Protobuf writes fields by number, and the body must come last.
+  packet.set_revision(head.revision);
+  auto bytes = packet.SerializeAsString();
+  packet.clear_revision();
   packet.set_version(protocol_version);
   packet.set_from(bytes_of(head.from));
   packet.set_lineage(head.lineage);
@@ -312,10 +329,12 @@ std::string encode(const header& head, const body& content) {
       memo.data = whole->data;
       memo.body = alone.SerializeAsString();
     }
-    return packet.SerializeAsString() + memo.body;
+    packet.AppendToString(&bytes);
+    return bytes + memo.body;
   }
   std::visit([&](const auto& x) { write(x, packet); }, content);
-  return packet.SerializeAsString();
+  packet.AppendToString(&bytes);
+  return bytes;
 }
 
 } // namespace rapid::detail::wire

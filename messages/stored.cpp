@@ -11,7 +11,10 @@ namespace rapid::detail::stored {
 
 namespace {
 
-constexpr std::uint16_t version = 1;
+constexpr std::uint16_t version_of(char kind) {
+  return kind == 'P' ? 2 : 1;
+}
+
 constexpr std::size_t head_bytes = 8;
 constexpr std::size_t tail_bytes = 8;
 
@@ -21,6 +24,7 @@ std::string checksum(std::string_view bytes) {
 }
 
 std::string frame(char kind, const google::protobuf::MessageLite& content) {
+  auto version = version_of(kind);
   auto file = std::string{"RAPID"} + kind + static_cast<char>(version >> 8U)
               + static_cast<char>(version) + content.SerializeAsString();
   return file + checksum(file);
@@ -33,7 +37,8 @@ std::optional<problem> unframe(std::string_view file, char kind,
   auto covered = file.substr(0, file.size() - tail_bytes);
   if (!file.ends_with(checksum(covered)))
     return problem::damaged;
-  if (boost::endian::load_big_u16(reinterpret_cast<const unsigned char*>(&file[6])) > version)
+  if (boost::endian::load_big_u16(reinterpret_cast<const unsigned char*>(&file[6]))
+      > version_of(kind))
     return problem::newer_version;
   if (!content.ParseFromString(std::string{covered.substr(head_bytes)}))
     return problem::damaged;
@@ -96,6 +101,7 @@ std::string encode(const peers& content) {
   out.set_cluster(content.cluster);
   for (const auto& where : content.addresses)
     out.add_addresses(to_string(where));
+  out.mutable_lineages()->Add(content.lineages.begin(), content.lineages.end());
   return frame('P', out);
 }
 
@@ -111,7 +117,9 @@ std::variant<peers, problem> decode_peers(std::string_view file) {
   pb::StoredPeers in;
   if (auto trouble = unframe(file, 'P', in))
     return *trouble;
-  peers result{in.cluster(), {}};
+  if (static_cast<std::size_t>(in.lineages_size()) > wire::max_remembered_lineages)
+    return problem::damaged;
+  peers result{in.cluster(), {}, {in.lineages().begin(), in.lineages().end()}};
   try {
     for (const auto& text : in.addresses())
       result.addresses.push_back(parse_host_and_port(text).literal().value());

@@ -16,6 +16,8 @@ enum class problem { damaged, newer_version };
 struct peers {
   std::string cluster;
   std::vector<address> addresses;
+  /// Empty in a file of version 1.
+  std::vector<std::uint64_t> lineages{};
 };
 
 struct keys {

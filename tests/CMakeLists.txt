@@ -29,14 +29,16 @@ rapid_test_binary(pure_tests pure
   consensus/detection/roles_test.cpp consensus/ensemble/server_test.cpp
   consensus/keys/key_edit_test.cpp consensus/leases/lease_test.cpp
   consensus/membership/entry_test.cpp consensus/membership/life_test.cpp
+  consensus/membership/reform_test.cpp
   consensus/protocol/write_ahead_test.cpp)
 target_link_libraries(pure_tests PRIVATE rapid_consensus)
 
 rapid_test_binary(simulated_tests simulated
-  messages/codec_test.cpp messages/golden_test.cpp
+  messages/codec_test.cpp messages/golden_test.cpp messages/large_packets_test.cpp
   actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
   actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
   actors/stability_test.cpp actors/ensemble_test.cpp actors/monitor_test.cpp
+  actors/half_connected_test.cpp actors/leaving_test.cpp actors/returning_test.cpp
   patterns/hosting_test.cpp patterns/routing_test.cpp
   apps/named_cases_test.cpp apps/soak_test.cpp)
 target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster rapid::patterns)
@@ -75,10 +77,13 @@ function(rapid_agent_test name label)
   set_tests_properties(agent/${name} PROPERTIES LABELS ${label} RUN_SERIAL ON TIMEOUT 1500
     SKIP_RETURN_CODE 77 ENVIRONMENT "RAPID_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endfunction()
-foreach(name settings commands handlers http)
+foreach(name settings commands handlers http recovery nemesis release)
   rapid_agent_test(${name} sockets)
 endforeach()
 rapid_agent_test(dashboard browser)
+add_test(NAME last_release COMMAND "${PROJECT_SOURCE_DIR}/scripts/build-last-release" "${PROJECT_BINARY_DIR}/last_release")
+set_tests_properties(last_release PROPERTIES FIXTURES_SETUP last_release SKIP_RETURN_CODE 77 TIMEOUT 1500)
+set_tests_properties(agent/release PROPERTIES FIXTURES_REQUIRED last_release)
 
 add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
 # The planted bugs must keep up with the code that they patch.

@@ -1,5 +1,7 @@
 #include "rapid/view.hpp"
 
+#include <algorithm>
+
 #include "topology/configuration.hpp"
 #include "topology/view_difference.hpp"
 
@@ -38,7 +40,9 @@ view_change detail::difference(const view& before, const view& after, const chan
   view_change result{after, {}, {}, {}};
   if (change != nullptr) {
     result.joined = change->joins();
-    result.updated = change->updates();
+    // A change that only ends an epoch gives a member the tags that it has.
+    std::ranges::copy_if(change->updates(), std::back_inserter(result.updated),
+                         [&](const member& who) { return *before.find(who.id()) != who; });
     for (const auto& gone : change->removals())
       result.removed.push_back({*before.find(gone.id), gone.reason});
     return result;

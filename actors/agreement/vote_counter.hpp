@@ -6,8 +6,8 @@
 namespace rapid::detail {
 
 /// Runs the fast round of one configuration.
-using vote_counter =
-    receiver<cut_changed, doubt_changed, close_round, inbound<wire::votes>, difference_seen, wake>;
+using vote_counter = receiver<cut_changed, stayers_answered, doubt_changed, close_round,
+                              inbound<wire::votes>, difference_seen, wake>;
 
 using vote_counter_state = machine_actor<vote_counter, fast_round, "rapid.vote_counter">;
 

@@ -30,7 +30,11 @@ public:
             dispatch(early, since);
         },
         [this](const arrival& in) { dispatch(in, now()); },
-        [this](const refusal& sign) { tell(to_.observer, sign); },
+        [this](const refusal& sign) {
+          tell(to_.observer, sign);
+          tell(to_.roll_caller, sign);
+          tell(to_.joiner, sign);
+        },
         on_wake([this] { pulse(); }),
     };
   }
@@ -45,7 +49,19 @@ private:
     wake_at(now() + gap);
   }
 
+  /// Any packet from a later epoch starts a catch-up, but for those that are its answers.
+  void note_epoch(const wire::packet& in) {
+    if (!is_ours(in.head) || in.head.at <= to_.config->at())
+      return;
+    tell(to_.reform_checker, later_epoch_seen{in.head.from});
+    if (!std::holds_alternative<wire::decisions>(in.body)
+        && !std::holds_alternative<wire::snapshot>(in.body)
+        && !std::holds_alternative<wire::evicted>(in.body))
+      tell(to_.decision_fetcher, later_epoch_seen{in.head.from});
+  }
+
   void dispatch(const arrival& in, instant since) {
+    note_epoch(*in.packet);
     std::visit([&]<class Body>(const Body&) { route(inbound<Body>{in}, since); }, in.packet->body);
   }
 
@@ -73,6 +89,8 @@ private:
       tell(to_.view_confirmer, in);
     else if (purpose == wire::probe_purpose::seating)
       tell(to_.server_admission, in);
+    else if (purpose == wire::probe_purpose::leave_check)
+      tell(to_.leave_checker, in);
     compare(in.head(), in.body().echo.state);
   }
 
@@ -86,7 +104,13 @@ private:
     tell(to_.joiner, in);
   }
 
-  void route(const inbound<wire::seed_answer>& in, instant) { tell(to_.seed_answerer, in); }
+  void route(const inbound<wire::seed_answer>& in, instant) {
+    tell(to_.seed_answerer, in);
+    tell(to_.reform_checker, in);
+  }
+
+  void route(const inbound<wire::piece>&, instant) {} // `packet_io` keeps them.
+
   void route(const inbound<wire::versions>& in, instant) { tell(to_.founder, in); }
   void route(const inbound<wire::server_query>& in, instant) {
     tell(to_.server_joiner, in);
@@ -156,10 +180,8 @@ private:
   // NOLINTEND(bugprone-branch-clone)
 
   void compare(const wire::header& head, const wire::digests& theirs) {
-    if (!is_ours(head) || head.at < to_.config->at())
+    if (!is_ours(head) || head.at != to_.config->at())
       return;
-    if (head.at > to_.config->at())
-      return tell(to_.decision_fetcher, later_epoch_seen{head.from});
     auto ours = packets().digests();
     if (theirs == ours || !to_.config->find_voter(head.from))
       return; // Only voters need all alerts and votes.
@@ -170,8 +192,6 @@ private:
   }
 
   void keep(const arrival& early, instant since) {
-    if (is_ours(early.packet->head))
-      tell(to_.decision_fetcher, later_epoch_seen{early.packet->head.from});
     future_.emplace_back(since, early);
     future_bytes_ += early.bytes;
     while (future_.size() > max_future_packets || future_bytes_ > max_future_bytes) {

@@ -9,7 +9,7 @@ struct routes {
   /// Null while this process is in no cluster.
   configuration_ptr config{};
   receiver<inbound<wire::join_reply>, inbound<wire::probe>, inbound<wire::snapshot>,
-           inbound<wire::seed_query>>
+           inbound<wire::seed_query>, refusal>
       joiner{};
   receiver<inbound<wire::join_reply>, inbound<wire::versions>> founder{};
   /// The founder of a process that is in no cluster, else its merge detector.
@@ -20,7 +20,9 @@ struct routes {
   receiver<inbound<wire::ack>, inbound<wire::suspects>, inbound<wire::relay>, refusal> observer{};
   receiver<inbound<wire::relay>> probe_relay{};
   receiver<inbound<wire::join_request>, inbound<wire::ack>> admission{};
-  receiver<inbound<wire::ack>> roll_caller{};
+  receiver<inbound<wire::ack>, refusal> roll_caller{};
+  receiver<inbound<wire::ack>> leave_checker{};
+  receiver<inbound<wire::seed_answer>, later_epoch_seen> reform_checker{};
   receiver<inbound<wire::probe>> watch{};
   receiver<inbound<wire::ack>> view_confirmer{};
   receiver<inbound<wire::alerts>, difference_seen> broadcaster{};

@@ -1,5 +1,6 @@
 #include "actors/io/packet_io.hpp"
 
+#include "actors/platform/heap.hpp"
 #include "messages/codec.hpp"
 
 namespace rapid::detail {
@@ -19,9 +20,11 @@ public:
   ~queued() {
     --total_->packets;
     total_->bytes -= bytes_;
+    packet = {};
+    give_memory_back(bytes_);
   }
 
-  const wire::packet packet;
+  wire::packet packet;
 
 private:
   std::size_t bytes_;
@@ -92,10 +95,21 @@ void packet_io::send(std::span<const address> to, const configuration& config,
 
 void packet_io::send(std::span<const address> to, wire::header head, const wire::body& body,
                      wire::channel via) {
+  head.from = options_.self;
+  head.revision = wire::own_revision;
+  send_as_is(to, head, body, via);
+}
+
+void packet_io::send_as_is(std::span<const address> to, const wire::header& head,
+                           const wire::body& body, wire::channel via) {
   if (to.empty())
     return;
-  head.from = options_.self;
   auto plain = wire::encode(head, body);
+  if (via == wire::channel::either) {
+    via = wire::channel::datagram;
+    if (plain.size() + (seal() ? sealer::overhead : 0) > wire::max_datagram_bytes)
+      send_in_pieces(to, plain);
+  }
   if (to.size() == 1 && to.front() == options_.self)
     return accept(plain, via); // Behind NAT, a process may not be able to dial its own address.
   auto keys = seal();
@@ -114,11 +128,24 @@ void packet_io::send(std::span<const address> to, wire::header head, const wire:
     network_->send(peer, bytes, via);
 }
 
+void packet_io::send_in_pieces(std::span<const address> to, std::string_view plain) {
+  auto pieces = wire::pieces_of(plain);
+  std::vector<address> able;
+  for (const auto& peer : to)
+    if (revisions_.of(peer) >= 1 && (able.size() + 1) * pieces.size() <= max_pieces_at_once)
+      able.push_back(peer);
+  for (auto& each : pieces)
+    send(able, wire::header{}, std::move(each));
+}
+
 void packet_io::probe(const member& target, std::uint32_t nonce, wire::probe_purpose purpose,
                       wire::channel via) {
   auto self = current();
-  send({&target.address(), 1}, self.head,
-       wire::probe{wire::abbreviate(target.id()), nonce, purpose, self.state}, via);
+  self.head.from = options_.self;
+  auto is_idle = purpose == wire::probe_purpose::edge && self.state == wire::digests{};
+  self.head.revision = is_idle ? 0 : wire::own_revision;
+  send_as_is({&target.address(), 1}, self.head,
+             wire::probe{wire::abbreviate(target.id()), nonce, purpose, self.state}, via);
 }
 
 void packet_io::resolve(const host_and_port& name, const receiver<resolution>& asker) {
@@ -143,7 +170,10 @@ bool packet_io::answer(const wire::header& head, const wire::probe& request, wir
   auto reply = wire::ack{request, request.target != wire::abbreviate(self.id)};
   auto own_lineage = head.lineage == self.head.lineage;
   reply.echo.state = own_lineage ? self.state : wire::digests{};
-  send({&head.from, 1}, own_lineage ? self.head : wire::header{}, reply, via);
+  auto own = own_lineage ? self.head : wire::header{};
+  own.from = options_.self;
+  own.revision = head.revision == 0 ? 0 : wire::own_revision;
+  send_as_is({&head.from, 1}, own, reply, via);
   if (!own_lineage && reply.stranger)
     count_.add(counter::dropped_foreign);
   // Only a member is watched, so a joiner learns here that it is in, even if its welcome was lost.
@@ -188,7 +218,19 @@ void packet_io::note_other_version(const address& peer, std::uint32_t version) {
   send({&peer, 1}, {}, wire::versions{});
 }
 
-void packet_io::accept(std::string_view bytes, wire::channel via) {
+void packet_io::accept(const wire::piece& next) {
+  auto result = [&] {
+    const std::lock_guard lock{mutex_};
+    return reassembly_.add(next);
+  }();
+  count_.add(counter::dropped_pieces_full, result.made_room ? 1 : 0);
+  if (!result.whole)
+    return;
+  count_.add(counter::packets_from_pieces);
+  accept(*result.whole, wire::channel::datagram, true);
+}
+
+void packet_io::accept(std::string_view bytes, wire::channel via, bool is_from_pieces) {
   auto result = wire::decode(bytes);
   if (const auto* failure = std::get_if<wire::decode_failure>(&result)) {
     if (failure->error == wire::decode_error::other_version)
@@ -196,6 +238,12 @@ void packet_io::accept(std::string_view bytes, wire::channel via) {
     return count_.add(counter::dropped_malformed);
   }
   auto& packet = std::get<wire::packet>(result);
+  auto may_be_idle = std::holds_alternative<wire::probe>(packet.body)
+                     || std::holds_alternative<wire::ack>(packet.body);
+  if (packet.head.revision > 0 || !may_be_idle)
+    revisions_.note(packet.head.from, packet.head.revision);
+  if (const auto* next = std::get_if<wire::piece>(&packet.body))
+    return is_from_pieces ? count_.add(counter::dropped_malformed) : accept(*next);
   if (const auto* request = std::get_if<wire::probe>(&packet.body);
       request != nullptr && !answer(packet.head, *request, via))
     return;

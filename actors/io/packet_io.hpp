@@ -4,11 +4,13 @@
 #include <mutex>
 #include <span>
 
+#include "actors/io/peer_revisions.hpp"
 #include "actors/platform/counters.hpp"
 #include "actors/platform/host.hpp"
 #include "actors/platform/logger.hpp"
 #include "actors/platform/transport.hpp"
 #include "consensus/protocol/settings.hpp"
+#include "messages/pieces.hpp"
 #include "messages/seal.hpp"
 
 namespace rapid::detail {
@@ -19,6 +21,9 @@ class packet_io final : private transport::listener {
 public:
   static constexpr std::size_t max_queued_packets = 16384;
   static constexpr std::size_t max_queued_bytes = std::size_t{64} << 20U;
+
+  /// How many pieces one call of `send` may make, for all peers together.
+  static constexpr std::size_t max_pieces_at_once = 1024;
 
   /// Without a `pulse` for this long, the actors count as wedged and probes go unanswered.
   static constexpr std::chrono::seconds watchdog{30};
@@ -81,7 +86,11 @@ private:
 
   /// Returns whether the actors need to see the probe too.
   bool answer(const wire::header& head, const wire::probe& request, wire::channel via);
-  void accept(std::string_view bytes, wire::channel via);
+  void accept(std::string_view bytes, wire::channel via, bool is_from_pieces = false);
+  void accept(const wire::piece& next);
+  void send_as_is(std::span<const address> to, const wire::header& head, const wire::body& body,
+                  wire::channel via);
+  void send_in_pieces(std::span<const address> to, std::string_view plain);
   void turn_away(const address& source, const char* cause);
   void note_other_version(const address& peer, std::uint32_t version);
   inlet dispatcher() const;
@@ -98,8 +107,10 @@ private:
   std::atomic<instant> next_version_notice_{};
   std::shared_ptr<backlog> backlog_ = std::make_shared<backlog>();
   std::atomic<instant> last_pulse_;
+  peer_revisions revisions_;
   mutable std::mutex mutex_;
   presence presence_;
+  wire::reassembly reassembly_;
   inlet dispatcher_;
   std::shared_ptr<const sealer> sealer_;
 };

@@ -27,12 +27,12 @@ std::optional<Content> load(context& shared, const std::string& name,
 
 } // namespace
 
-std::vector<address> load_peers(context& shared) {
+stored::peers load_peers(context& shared) {
   auto known = load(shared, "peers", stored::decode_peers);
   if (!known || known->cluster != shared.options.cluster)
     return {};
   std::erase(known->addresses, shared.options.self);
-  return known->addresses;
+  return *known;
 }
 
 keyring load_keys(context& shared) {
@@ -48,12 +48,13 @@ std::optional<stored::ledger> load_ledger(context& shared) {
   return load(shared, "ledger", stored::decode_ledger);
 }
 
-void save_peers(const context_ptr& shared, const configuration& config) {
+void save_peers(const context_ptr& shared, const configuration& config,
+                wire::lineage_list lineages) {
   // A member that is alone keeps the last addresses that it had, to find the others after a
   // restart.
   if (!shared->disk || config.size() < 2)
     return;
-  stored::peers sample{shared->options.cluster, {}};
+  stored::peers sample{shared->options.cluster, {}, std::move(lineages)};
   auto me = *config.find(shared->options.self);
   for (std::size_t steps = 1; steps < config.size() && steps <= max_remembered_peers; ++steps)
     sample.addresses.push_back(config[config.after(0, me, steps)].address());

@@ -11,7 +11,7 @@ inline constexpr std::size_t max_remembered_peers = 64;
 
 /// A damaged file is reported and set aside.
 /// @throws std::runtime_error if the file cannot be read, or a later release wrote it
-std::vector<address> load_peers(context& shared);
+stored::peers load_peers(context& shared);
 
 /// The rotated keys, unless the configured ones have changed since: then those.
 /// @throws std::runtime_error likewise
@@ -22,7 +22,8 @@ keyring load_keys(context& shared);
 std::optional<stored::ledger> load_ledger(context& shared);
 
 /// A failure is logged.
-void save_peers(const context_ptr& shared, const configuration& config);
+void save_peers(const context_ptr& shared, const configuration& config,
+                wire::lineage_list lineages);
 
 /// @pre there is a state folder
 void save_keys(context& shared, const keyring& configured, const keyring& keys,

@@ -62,6 +62,7 @@ private:
     found_ = {};
     if (!task.config)
       return answer();
+    found_.silent = task.silent;
     found_.servers = task.config->servers();
     if (task.config->find(task.self))
       for (auto i : task.config->observers(task.self))

@@ -12,6 +12,7 @@ struct diagnose {
   member_id self{};
   receiver<list_edges> observer{};
   receiver<list_alerts> broadcaster{};
+  std::vector<member> silent{};
 };
 
 /// Answers `get_diagnostics` by asking the actors that know, and remembers why members went.

@@ -22,11 +22,13 @@ struct incarnation::actors {
     child<alert_broadcaster> broadcaster;
     child<suspicion_forwarder> forwarder;
     child<server_admission> seats;
+    child<reform_checker> reformer; // Started only when the quorum is lost.
   };
 
   child<detail::joiner> joiner;
   child<detail::founder> founder;
   child<merge_detector> merger;
+  child<leave_checker> leaves;
   child<view_confirmer> confirmer;
   child<decision_broadcaster> decisions;
   child<decision_fetcher> fetcher;
@@ -40,10 +42,10 @@ struct incarnation::actors {
 };
 
 incarnation::incarnation(caf::scheduled_actor& parent, context_ptr shared, dispatcher inlet,
-                         member_id self, std::vector<address> former)
+                         member_id self, search_plan search)
     : parent_(parent), supervisor_(caf::actor_cast<supervisor>(parent.ctrl())),
       context_(std::move(shared)), dispatcher_(std::move(inlet)), id_(self),
-      former_(std::move(former)), all_(std::make_unique<actors>()) {
+      search_(std::move(search)), all_(std::make_unique<actors>()) {
   context_->packets.present(id_, nullptr);
 }
 
@@ -59,9 +61,11 @@ auto incarnation::start(Args... args) {
 }
 
 void incarnation::join(const join_task& task) {
-  auto to = outlets{}.to<founding_agreed, join_progress, snapshot_fetched, id_spent>(supervisor_);
-  all_->founder = start<founder_state>(to, task);
+  auto to =
+      outlets{}.to<founding_agreed, join_progress, snapshot_fetched, id_spent, join_abandoned>(
+          supervisor_);
   all_->joiner = start<joiner_state>(to, task);
+  all_->founder = start<founder_state>(to.to<contact_found>(*all_->joiner), task);
   update_routes();
 }
 
@@ -71,8 +75,8 @@ void incarnation::seek_seat() {
   update_routes();
 }
 
-void incarnation::hand_over() {
-  all_->leaver = start<leaver_state>(outlets{}.to<departed>(supervisor_), latest_.config);
+void incarnation::hand_over(instant deadline) {
+  all_->leaver = start<leaver_state>(outlets{}.to<departed>(supervisor_), latest_.config, deadline);
   update_routes();
 }
 
@@ -83,11 +87,13 @@ void incarnation::start_lasting_actors() {
   all.founder = {};
   all.seat_seeker = {};
   all.merger = start<merge_detector_state>(outlets{}.to<better_lineage_found>(supervisor_), id_,
-                                           std::move(former_));
+                                           std::move(search_));
   all.decisions = start<decision_broadcaster_state>(outlets{}, id_);
   all.fetcher = start<decision_fetcher_state>(
-      outlets{}.to<decided, snapshot_fetched, eviction_learned>(supervisor_), id_);
+      outlets{}.to<decided, snapshot_fetched, eviction_learned, lag_changed>(supervisor_), id_);
   all.confirmer = start<view_confirmer_state>(outlets{}, id_);
+  if (!mode_of(options.rules).outlives_members)
+    all.leaves = start<leave_checker_state>(outlets{});
   all.admission = start<joiner_admission_state>(outlets{});
   if (!options.is_server())
     all.relay = start<probe_relay_state>(outlets{}, id_);
@@ -120,6 +126,7 @@ void incarnation::install(configuration_ptr config, const change_ptr& change,
     all.admission = {};
     all.fetcher = {};
     all.merger = {};
+    all.leaves = {};
     all.confirmer = {};
   }
   latest_.parent = nullptr; // A large configuration should not be held longer than it is needed.
@@ -132,8 +139,10 @@ void incarnation::start_voting(const position& place, const std::shared_ptr<ledg
   auto past = votes ? votes->inherited() : voting_record{};
   auto to = outlets{}.to<decided>(supervisor_).persist_in(votes);
   now.fallback = start<paxos_fallback_state>(to, place, past);
-  now.voter =
-      start<vote_counter_state>(to.to<fast_round_status, round_closed>(*now.fallback), place, past);
+  now.voter = start<vote_counter_state>(
+      to.to<fast_round_status, round_closed>(*now.fallback).to<check_stayers>(*all_->leaves), place,
+      past);
+  tell(*all_->leaves, rewired<installed>{{}, outlets{}.to<stayers_answered>(*now.voter)});
   tell(*now.fallback, rewired<fast_round_wired>{{}, outlets{}.to<close_round>(*now.voter)});
   receiver<suspicion> observers = *all_->observer;
   if (place.is_server()) {
@@ -141,8 +150,12 @@ void incarnation::start_voting(const position& place, const std::shared_ptr<ledg
         start<suspicion_forwarder_state>(outlets{}.to<suspicion>(*all_->sampler), place);
     observers = *now.forwarder;
   }
+  auto tell_need = [watch = *now.watch, fallback = *now.fallback](const need_changed& news) {
+    tell(watch, news);
+    tell(fallback, news);
+  };
   now.detector = start<cut_detector_state>(
-      outlets{}.to<cut_changed>(*now.voter).to<suspicion>(observers).to<need_changed>(*now.watch),
+      outlets{}.to<cut_changed>(*now.voter).to<suspicion>(observers).call<need_changed>(tell_need),
       place.config);
   if (place.is_server())
     now.seats = start<server_admission_state>(outlets{}.to<seat_wanted>(*now.detector), place);
@@ -153,7 +166,8 @@ void incarnation::take_place(const position& place, const std::shared_ptr<ledger
   auto& now = all.current.emplace();
   tell(*all.relay, installed{place.config});
   now.watch = start<quorum_watch_state>(
-      outlets{}.to<quorum_report>(*all.observer).to<quorum_changed>(supervisor_), place);
+      outlets{}.to<quorum_report>(*all.observer).to<quorum_changed, overdue_changed>(supervisor_),
+      place);
   if (place.voter != no_index)
     start_voting(place, votes);
   now.broadcaster =
@@ -197,6 +211,8 @@ void incarnation::update_routes() {
     to.broadcaster = *now->broadcaster;
     to.voter = *now->voter;
     to.fallback = *now->fallback;
+    to.leave_checker = *all.leaves;
+    to.reform_checker = *now->reformer;
   }
   tell(dispatcher_, std::move(to));
 }
@@ -205,8 +221,20 @@ void incarnation::pass_on(const own_requests& requests) const {
   tell(*all_->current.value().broadcaster, requests);
 }
 
-void incarnation::pass_on(const quorum_report& report) const {
+void incarnation::pass_on(const wind_down& order) const {
+  tell(*all_->joiner, order);
+}
+
+void incarnation::pass_on(const quorum_report& report) {
   tell(*all_->merger, report);
+  auto& reformer = all_->current.value().reformer;
+  const auto& options = context_->options;
+  if (!*reformer && options.auto_reform && mode_of(options.rules).members_own_lineage) {
+    reformer = start<reform_checker_state>(outlets{}.to<reform_warranted>(supervisor_), id_,
+                                           latest_.config);
+    update_routes();
+  }
+  tell(*reformer, report);
 }
 
 void incarnation::pass_on(const list_alerts& request) const {

@@ -10,21 +10,22 @@ namespace rapid::detail {
 /// What the protocol's actors tell the membership actor.
 using supervisor =
     receiver<decided, snapshot_fetched, eviction_learned, quorum_changed, join_progress, id_spent,
-             founding_agreed, ensemble_convened, better_lineage_found, departed>;
+             founding_agreed, ensemble_convened, better_lineage_found, departed, join_abandoned,
+             reform_warranted, lag_changed, overdue_changed>;
 
 /// The actors that work under one id: spawns them, wires them, and ends them with itself. The modes
 /// differ in this wiring. A member that has an ensemble gets no actor that counts or votes, and a
 /// server gets a few more that stand between it and the members.
 class incarnation {
 public:
-  /// `former` is the last view of the lineage that this process came from.
   incarnation(caf::scheduled_actor& parent, context_ptr shared, dispatcher inlet, member_id self,
-              std::vector<address> former);
+              search_plan search);
   incarnation(const incarnation&) = delete;
   incarnation& operator=(const incarnation&) = delete;
   ~incarnation();
 
   void join(const join_task& task);
+  void pass_on(const wind_down& order) const;
   void seek_seat();
 
   /// Moves on to `config`. `change` led there from the latest one, or is null after a jump.
@@ -33,11 +34,11 @@ public:
                const std::shared_ptr<ledger>& votes);
 
   /// Stays until the others have the configuration without this member.
-  void hand_over();
+  void hand_over(instant deadline);
 
   // These need a place in the latest configuration.
   void pass_on(const own_requests& requests) const;
-  void pass_on(const quorum_report& report) const;
+  void pass_on(const quorum_report& report);
   void pass_on(const list_alerts& request) const;
   const view_confirmer& confirmer() const;
   diagnose diagnostic_sources() const;
@@ -58,7 +59,7 @@ private:
   context_ptr context_;
   dispatcher dispatcher_;
   member_id id_;
-  std::vector<address> former_;
+  search_plan search_;
   installed latest_;
   std::unique_ptr<actors> all_;
 };

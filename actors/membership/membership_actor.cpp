@@ -25,7 +25,7 @@ using full_interface = membership_actor::extend_with<supervisor, receiver<wake>>
 /// What the process starts with, mostly from its state folder.
 struct starting_state {
   std::shared_ptr<configuration_pool> pool;
-  std::vector<address> peers;
+  stored::peers peers;
   keyring keys;
   /// Null for a member.
   std::shared_ptr<ledger_file> ledger;
@@ -93,11 +93,7 @@ public:
           return ask_cluster({.tags = requests_.tags, .sick = !request.well});
         },
         [this](const get_diagnostics&) -> caf::result<diagnostics> {
-          if (!*diagnostics_collector_)
-            diagnostics_collector_ = {
-                *self(), spawn_diagnostics_collector(self()->system(), shared_context())};
-          return hand_over(self(), *diagnostics_collector_,
-                           life_->config() ? current_->diagnostic_sources() : diagnose{});
+          return collect_diagnostics();
         },
         pass_on<decided>(),
         pass_on<snapshot_fetched>(),
@@ -109,6 +105,10 @@ public:
         pass_on<ensemble_convened>(),
         pass_on<better_lineage_found>(),
         pass_on<departed>(),
+        pass_on<join_abandoned>(),
+        pass_on<reform_warranted>(),
+        pass_on<lag_changed>(),
+        pass_on<overdue_changed>(),
         on_wake([this] { feed(wake{}); }),
     };
   }
@@ -122,6 +122,15 @@ private:
   template <class Event>
   std::function<void(const Event&)> pass_on() {
     return [this](const Event& event) { feed(event); };
+  }
+
+  caf::result<diagnostics> collect_diagnostics() {
+    if (!*diagnostics_collector_)
+      diagnostics_collector_ = {*self(),
+                                spawn_diagnostics_collector(self()->system(), shared_context())};
+    auto task = life_->config() ? current_->diagnostic_sources() : diagnose{};
+    task.silent = life_->silent_voters();
+    return hand_over(self(), *diagnostics_collector_, std::move(task));
   }
 
   static caf::error no_key() {
@@ -166,7 +175,7 @@ private:
   void wire_life() {
     runner_.wiring()
         .call<begin_incarnation>([this](const begin_incarnation& next) {
-          current_.emplace(*self(), shared_context(), *dispatcher_, next.id, next.former);
+          current_.emplace(*self(), shared_context(), *dispatcher_, next.id, next.search);
         })
         .call<end_incarnation>([this](auto) { current_.reset(); })
         .call<install_configuration>([this](const install_configuration& next) {
@@ -175,23 +184,26 @@ private:
           current_->install(next.config, next.change,
                             given_.ledger ? given_.ledger->open_votes() : nullptr);
         })
-        .call<publish_view>([this](const publish_view& next) {
-          groups_.publish(next.config, next.change.get());
-          if (!given_.ledger)
-            save_peers(shared_context(), *next.config);
-        })
         .call<quorum_report>([this](const quorum_report& report) { current_->pass_on(report); })
         .call<status>([this](const status& latest) { groups_.publish(latest); })
         .call<life_ended>([this](auto) { self()->quit(); });
   }
 
   void become_member() {
-    life_ = std::make_unique<member_life>(runner_.make_environment(), given_.pool,
-                                          std::move(given_.peers));
+    auto member = std::make_unique<member_life>(runner_.make_environment(), given_.pool,
+                                                std::move(given_.peers.addresses),
+                                                std::move(given_.peers.lineages));
     runner_.wiring()
+        .call<publish_view>([this, &life = *member](const publish_view& next) {
+          groups_.publish(next.config, next.change.get());
+          save_peers(shared_context(), *next.config, life.lineages());
+        })
+        .call<wind_down>([this](const wind_down& order) { current_->pass_on(order); })
         .call<join_task>([this](const join_task& task) { current_->join(task); })
         .call<own_requests>([this](const own_requests& latest) { current_->pass_on(latest); })
-        .call<start_handover>([this](auto) { current_->hand_over(); });
+        .call<start_handover>(
+            [this](const start_handover& order) { current_->hand_over(order.deadline); });
+    life_ = std::move(member);
   }
 
   void become_server() {
@@ -200,6 +212,8 @@ private:
                                       given_.ledger->server().id(), given_.ledger->config());
     runner_.wiring()
         .persist_in(given_.ledger)
+        .call<publish_view>(
+            [this](const publish_view& next) { groups_.publish(next.config, next.change.get()); })
         .call<start_seat_seeking>([this](auto) { current_->seek_seat(); })
         .call<configuration_stored>(
             [this, &life = *server](auto done) { runner_.feed(life, done); });

@@ -113,8 +113,8 @@ exit_status show_status(const client_options& given) {
        {"state", "detail", "role", "name", "address", "id", "cluster", "lineage", "epoch", "size"})
     if (const auto& value = status.at(key); !value.is_string() || !value.get<std::string>().empty())
       summary.push_back({key, value.is_string() ? value.get<std::string>() : value.dump()});
-  for (const auto* key : {"servers", "observers"})
-    if (!status.at(key).empty())
+  for (const auto* key : {"silent", "servers", "observers"})
+    if (status.contains(key) && !status.at(key).empty()) // An agent of 0.1.0 has no `silent`.
       summary.push_back({key, names_in(status.at(key))});
   table edges{{"SUBJECT", "ADDRESS", "EDGE", "ROUND TRIP"}};
   for (const auto& edge : status.at("subjects"))

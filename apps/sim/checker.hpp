@@ -47,6 +47,7 @@ public:
     return lineages_.at(lineage);
   }
 
+  const auto& all_views() const noexcept { return lineages_; }
   std::size_t lineages() const noexcept { return lineages_.size(); }
 
 private:

@@ -10,13 +10,14 @@ namespace {
 using namespace std::chrono_literals;
 
 const std::string seed_name = "members.test";
-constexpr std::size_t spare_hosts = 6;
+constexpr std::size_t joins_per_run = 6;
 
 } // namespace
 
-fault_injector::fault_injector(simulated_cluster& cluster, std::size_t size)
-    : cluster_(cluster), random_(cluster.time.random()), packet_faults_(cluster), servers_(cluster),
-      all_(hosts(0, size + spare_hosts)), world_(cluster.with_servers(all_)), next_host_(size) {
+fault_injector::fault_injector(simulated_cluster& cluster, fault_record& record, std::size_t size)
+    : cluster_(cluster), record_(record), random_(cluster.time.random()), packet_faults_(cluster),
+      servers_(cluster, record), all_(hosts(0, 2 * size + joins_per_run)),
+      world_(cluster.with_servers(all_)), next_host_(size), joins_left_(joins_per_run) {
   for (auto host : all_)
     if (random_.chance(0.3))
       cluster_.disks[host] = std::make_shared<detail::simulated_disk>();
@@ -33,8 +34,12 @@ void fault_injector::start(std::size_t host) {
   for (auto seed : hosts(0, by_name_ ? 0 : founders_))
     options.seeds.push_back({address_of(seed).host()});
   // The first host may come back as it began, with no seeds.
-  if (by_name_ && (host > 0 || can_found() || contained_ || random_.chance(0.5)))
+  if (by_name_ && (host > 0 || founders_ > 0 || contained_ || random_.chance(0.5)))
     options.seeds = {{seed_name}};
+  if (seedless_) {
+    options.seeds = {};
+    options.expect = 0;
+  }
   if (options.rules.topology == detail::topology_kind::zones)
     options.tags = {{"zone", std::to_string(random_.below(6))}};
   auto drift = random_.chance(0.3) ? static_cast<double>(random_.below(101)) / 1000 - 0.05 : 0;
@@ -44,9 +49,9 @@ void fault_injector::start(std::size_t host) {
 /// The name lists a few running hosts, and other ones each second.
 void fault_injector::publish_seeds() {
   std::vector<address> records;
-  auto alive = can_found() ? hosts(0, founders_) : cluster_.running();
+  auto alive = founders_ > 0 ? hosts(0, founders_) : cluster_.running();
   random_.shuffle(alive);
-  auto most = can_found() && random_.chance(0.2) ? random_.below(founders_) : 5;
+  auto most = founders_ > 0 && random_.chance(0.2) ? random_.below(founders_) : 5;
   for (std::size_t i = 0; i < alive.size() && i < most; ++i)
     records.push_back(address_of(alive[i]));
   cluster_.network.set_records(seed_name, records);
@@ -69,12 +74,7 @@ duration fault_injector::some_time() {
 }
 
 void fault_injector::impair(link_fault fault) {
-  auto id = cluster_.network.add(std::move(fault));
-  cluster_.time.after(some_time(), [this, id] {
-    cluster_.note("end of link fault " + std::to_string(id));
-    cluster_.network.remove(id);
-  });
-  cluster_.note("  as link fault " + std::to_string(id));
+  record_.impair(std::move(fault), some_time());
 }
 
 void fault_injector::crash() {
@@ -97,21 +97,16 @@ void fault_injector::pause() {
   auto group = some_victims();
   auto span = some_time();
   cluster_.note("pause for " + std::to_string(span / 1ms) + " ms", group);
-  for (auto host : group) {
-    cluster_[host].process->pause();
-    cluster_.time.after(span, [process = cluster_[host].process] { process->resume(); });
-  }
+  for (auto host : group)
+    record_.pause(host, span);
 }
 
 void fault_injector::slow_down() {
   auto group = some_victims();
   auto lag = random_.within(1500ms);
   cluster_.note("slow down by " + std::to_string(lag / 1ms) + " ms", group);
-  for (auto host : group) {
-    cluster_[host].process->slow_down(lag);
-    cluster_.time.after(some_time(),
-                        [process = cluster_[host].process] { process->slow_down({}); });
-  }
+  for (auto host : group)
+    record_.slow_down(host, lag, some_time());
 }
 
 void fault_injector::isolate() {
@@ -183,12 +178,27 @@ void fault_injector::split() {
 }
 
 void fault_injector::join() {
-  for (auto count = random_.between(1, 3); count > 0 && next_host_ < all_.size(); --count) {
+  for (auto count = random_.between(1, 3); count > 0 && joins_left_ > 0; --count, --joins_left_) {
     cluster_.note("start", {next_host_});
     start(next_host_);
     if (contained_)
       cluster_.protect({next_host_});
     ++next_host_;
+  }
+}
+
+/// A join takes from a few milliseconds to a few seconds, and the stop may come at any step.
+void fault_injector::stop_joiners() {
+  auto first = next_host_;
+  join();
+  for (auto host : hosts(first, next_host_)) {
+    auto wait = random_.within(random_.pick(std::vector<duration>{4ms, 150ms, 400ms, 3s}));
+    cluster_.time.after(wait, [this, host, run = &cluster_[host]] {
+      if (&cluster_[host] != run || !run->is_running() || is_over_)
+        return;
+      cluster_.note("stop the joiner", {host});
+      cluster_.leave({host});
+    });
   }
 }
 
@@ -229,6 +239,8 @@ void fault_injector::block_channel() {
   impair({.applies = links(world_, group),
           .loss = 1,
           .only = udp ? detail::wire::channel::datagram : detail::wire::channel::stream});
+  if (!group.empty() && random_.chance(0.5))
+    cluster_.set_tags(group.front(), {{"k", std::string(2000, 'x')}});
 }
 
 void fault_injector::suspend_all() {
@@ -237,17 +249,23 @@ void fault_injector::suspend_all() {
   for (auto host : all)
     cluster_[host].process->pause();
   servers_.suspended = true;
+  auto since = cluster_.time.now();
   cluster_.time.run_for(some_time());
   for (auto host : all)
     cluster_.time.after(random_.within(300ms),
                         [process = cluster_[host].process] { process->resume(); });
   cluster_.time.run_for(300ms);
   servers_.suspended = false;
+  record_.note_suspension(since);
 }
 
-/// It has another key or cluster name, and a host that is not among `all_`.
+/// It has another key or cluster name. It runs on a host of its own, or on that of a crashed
+/// member, which may be a seed.
 void fault_injector::start_stranger() {
-  if (auto running = cluster_.running(); running.empty() || running.back() == all_.size())
+  auto dead =
+      some_of(without(without(victims_, hosts(next_host_, all_.size())), cluster_.running()), 1);
+  auto host = dead.empty() || random_.chance(0.3) ? all_.size() : dead.front();
+  if (cluster_.has_started(host) && cluster_[host].is_running())
     return;
   auto options = cluster_.defaults;
   options.seeds = {{seed_name}};
@@ -255,8 +273,45 @@ void fault_injector::start_stranger() {
     options.keys = {numbered_key(9)};
   else
     options.cluster = "other";
-  cluster_.note("start a stranger", {all_.size()});
-  cluster_.start_with(all_.size(), options);
+  cluster_.note("start a stranger", {host});
+  cluster_.start_with(host, options);
+}
+
+void fault_injector::end_strangers() {
+  for (const auto& run : cluster_.runs())
+    if (run.is_stranger && run.views > 0)
+      cluster_.check.report("validity", "a stranger has a view");
+  for (auto host : cluster_.running()) {
+    if (!cluster_[host].is_stranger)
+      continue;
+    cluster_.crash({host});
+    if (host < founders_)
+      start(host);
+  }
+}
+
+void fault_injector::fault_for_long(std::size_t host) {
+  constexpr auto length = 1h;
+  auto out = links({host}, world_);
+  auto in = links(world_, {host});
+  auto both = [out, in](auto from, auto to) { return out(from, to) || in(from, to); };
+  auto kind = random_.below(9);
+  cluster_.note("lasting fault " + std::to_string(kind) + " of", {host});
+  if (kind == 0) {
+    record_.pause(host, length);
+  } else if (kind < 5) {
+    record_.impair({.applies = kind == 1   ? both
+                               : kind == 2 ? in
+                                           : out,
+                    .loss = kind == 4 ? 0.8 : 1},
+                   length);
+  } else {
+    using detail::wire::channel;
+    record_.impair(
+        {.applies = both, .loss = 1, .only = kind == 5 ? channel::datagram : channel::stream},
+        length);
+    cluster_.set_tags(host, {{"k", std::string(2000, 'x')}});
+  }
 }
 
 void fault_injector::spoil_disk() {
@@ -270,6 +325,7 @@ void fault_injector::spoil_disk() {
 }
 
 void fault_injector::fault_packets() {
+  record_.note_other_fault();
   packet_faults_.change_plan();
   if (random_.chance(0.05))
     packet_faults_.crash_a_coordinator();

@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 
 void fault_injector::inject(duration span) {
   auto size = next_host_;
-  auto lot = random_.below(12);
+  auto lot = random_.below(18);
   if (!cluster_.defaults.keys.empty() && random_.chance(0.3))
     rotate_keys_at_random(cluster_, span);
   else if (lot == 0 && size >= 7 && size <= 11)
@@ -21,24 +21,28 @@ void fault_injector::inject(duration span) {
     fault_a_minority(span);
   else if (lot == 11)
     fault_a_founding(span);
-  else if (lot >= 8 && size >= 2 && size < 12)
+  else if (lot == 12 || lot == 13)
+    fault_graceful_acts(span);
+  else if (lot == 14 && size >= 5)
+    fault_a_minority_for_long();
+  else if (lot == 15 && cluster_.ensemble.empty() && size <= 60)
+    restart_most();
+  else if (lot == 16 && cluster_.ensemble.empty() && size < 20)
+    lose_power(span);
+  else if (lot == 17 && size <= 60)
+    turn_over();
+  else if (lot >= 8 && lot < 11 && size >= 2 && size < 12)
     fault_consensus(span);
   else
     fault_anybody(span);
   cluster_.note("the faults stop");
-  if (auto running = cluster_.running(); !running.empty() && running.back() == all_.size()) {
-    if (cluster_[running.back()].views > 0)
-      cluster_.check.report("validity", "a stranger has a view");
-    cluster_.crash({running.back()});
-  }
-  cluster_.network.heal();
+  is_over_ = true;
+  end_strangers();
   servers_.end();
   packet_faults_.stop();
-  for (auto host : cluster_.running()) {
-    cluster_[host].process->slow_down({});
-    cluster_[host].process->resume();
+  record_.end_all();
+  for (auto host : cluster_.running())
     cluster_.set_health(host, true);
-  }
 }
 
 void fault_injector::fault_a_minority(duration span) {
@@ -52,7 +56,8 @@ void fault_injector::fault_a_minority(duration span) {
           &fault_injector::garble_links, &fault_injector::refuse_ports, &fault_injector::blackhole,
           &fault_injector::join, &fault_injector::leave, &fault_injector::change_tags,
           &fault_injector::block_channel, &fault_injector::suspend_all,
-          &fault_injector::start_stranger, &fault_injector::change_health},
+          &fault_injector::start_stranger, &fault_injector::change_health,
+          &fault_injector::stop_joiners},
          span, 3s);
 }
 
@@ -65,7 +70,9 @@ void fault_injector::fault_overlapping_sides(duration span) {
   victims_ = {order.begin(), order.begin() + few};
   cluster_.note("cut some links of", victims_);
   cluster_.protect(without(order, victims_));
-  cluster_.split(victims_, {order.begin() + few, order.begin() + 2 * few + 1});
+  const host_list more{order.begin() + few, order.begin() + 2 * few + 1};
+  record_.impair({.applies = links(victims_, more), .loss = 1}, 1h);
+  record_.impair({.applies = links(more, victims_), .loss = 1}, 1h);
   auto is_out = [&, id = cluster_[victims_.front()].status.id] {
     return cluster_[order.back()].view.find(id) == nullptr;
   };
@@ -80,13 +87,17 @@ void fault_injector::fault_overlapping_sides(duration span) {
 void fault_injector::fault_anybody(duration span) {
   servers_.begin(false);
   victims_ = all_;
-  repeat({&fault_injector::crash, &fault_injector::restart, &fault_injector::pause,
-          &fault_injector::slow_down, &fault_injector::isolate, &fault_injector::lose_packets,
-          &fault_injector::garble_links, &fault_injector::refuse_ports, &fault_injector::blackhole,
-          &fault_injector::split, &fault_injector::join, &fault_injector::leave,
-          &fault_injector::change_tags, &fault_injector::fault_packets, &fault_injector::reform,
-          &fault_injector::spoil_disk, &fault_injector::block_channel, &fault_injector::suspend_all,
-          &fault_injector::change_health},
+  repeat({&fault_injector::crash,         &fault_injector::restart,
+          &fault_injector::pause,         &fault_injector::slow_down,
+          &fault_injector::isolate,       &fault_injector::lose_packets,
+          &fault_injector::garble_links,  &fault_injector::refuse_ports,
+          &fault_injector::blackhole,     &fault_injector::split,
+          &fault_injector::join,          &fault_injector::leave,
+          &fault_injector::change_tags,   &fault_injector::fault_packets,
+          &fault_injector::reform,        &fault_injector::spoil_disk,
+          &fault_injector::block_channel, &fault_injector::suspend_all,
+          &fault_injector::change_health, &fault_injector::stop_joiners,
+          &fault_injector::start_stranger},
          span, 3s);
 }
 
@@ -106,7 +117,7 @@ void fault_injector::fault_a_founding(duration span) {
     });
   repeat({&fault_injector::restart, &fault_injector::pause, &fault_injector::slow_down,
           &fault_injector::isolate, &fault_injector::lose_packets, &fault_injector::garble_links,
-          &fault_injector::split, &fault_injector::spoil_disk},
+          &fault_injector::split, &fault_injector::spoil_disk, &fault_injector::start_stranger},
          span, 2s);
 }
 
@@ -114,6 +125,7 @@ void fault_injector::fault_a_founding(duration span) {
 void fault_injector::fault_consensus(duration span) {
   victims_ = all_;
   cluster_.note("faults aim at consensus");
+  record_.note_other_fault();
   servers_.begin(false);
   // With one source of changes, many members propose the same, each a little behind it.
   auto source = random_.chance(0.4) ? std::optional{random_.below(next_host_)} : std::nullopt;
@@ -126,6 +138,22 @@ void fault_injector::fault_consensus(duration span) {
       change_tags();
     cluster_.time.run_for(random_.within(source ? 1500ms : 600ms));
   }
+}
+
+/// Leaves and stopped joiners, beside few other faults, so that little can excuse a lost quorum.
+void fault_injector::fault_graceful_acts(duration span) {
+  victims_ = all_;
+  cluster_.note("faults aim at graceful acts");
+  auto other =
+      random_.pick(std::vector<fault>{&fault_injector::crash, &fault_injector::isolate,
+                                      &fault_injector::pause, &fault_injector::change_health});
+  for (auto end = cluster_.time.now() + span / 4; cluster_.time.now() < end;) {
+    (this
+         ->*random_.pick(
+             std::vector{other, &fault_injector::leave, &fault_injector::stop_joiners}))();
+    cluster_.time.run_for(random_.within(random_.chance(0.5) ? 200ms : 3s));
+  }
+  cluster_.time.run_for(random_.within(6s));
 }
 
 void fault_injector::repeat(std::vector<fault> faults, duration span, duration mean_gap) {

@@ -1,67 +1,54 @@
 #include "apps/sim/liveness.hpp"
 
-#include <algorithm>
+#include "apps/sim/quorum_loss.hpp"
 
 namespace rapid::sim {
+
 namespace {
 
 using namespace std::chrono_literals;
 
-bool is_seated(const node& run) {
-  return run.status.state == member_state::member || run.status.state == member_state::no_quorum;
-}
-
-bool has_live_quorum(const simulated_cluster& cluster, const view& some) {
-  auto lives = [&](const member& who) {
-    const auto& run = cluster[host_of(who.address())];
-    return run.is_running() && run.status.id == who.id()
-           && run.status.state != member_state::evicted;
-  };
-  auto twice = 2 * static_cast<std::size_t>(std::ranges::count_if(some.members(), lives));
-  return twice > some.size() || (twice == some.size() && lives(some.members().front()));
-}
-
-/// Whether in each lineage some view lacks a live quorum, from the latest that a survivor has to
-/// the latest of all.
-bool quorums_are_dead(const simulated_cluster& cluster) {
-  std::map<lineage_id, std::uint64_t> latest;
-  for (auto host : cluster.running())
-    if (const auto& run = cluster[host]; is_seated(run))
-      latest[run.view.lineage()] = std::max(latest[run.view.lineage()], run.view.epoch());
-  return std::ranges::all_of(latest, [&](const auto& lineage) {
-    const auto& chain = cluster.check.views_of(lineage.first);
-    return std::any_of(chain.find(lineage.second), chain.end(),
-                       [&](const auto& entry) { return !has_live_quorum(cluster, entry.second); });
-  });
-}
-
-bool any_in_state(const simulated_cluster& cluster, member_state state) {
-  return std::ranges::any_of(cluster.running(),
-                             [&](auto host) { return cluster[host].status.state == state; });
-}
-
-host_list with_a_view(const simulated_cluster& cluster) {
-  auto group = cluster.running();
-  std::erase_if(group, [&](auto host) { return cluster[host].views == 0; });
+template <class Test>
+host_list those_of(const simulated_cluster& cluster, host_list group, Test test) {
+  std::erase_if(group, [&](auto host) { return !test(cluster[host]); });
   return group;
 }
 
-bool is_in_order(const simulated_cluster& cluster, bool can_found) {
-  auto alive = cluster.running();
-  if (std::ranges::any_of(alive, [&](auto host) { return cluster[host].leaving; }))
-    return false;
-  if (!cluster.ensemble.empty())
-    return cluster.converged(alive) && std::ranges::all_of(cluster.ensemble, [&](auto host) {
-             return cluster[host].status.state == member_state::member
-                    && cluster[host].view.size() == alive.size();
-           });
-  return alive.empty() || cluster.converged(alive) || (!can_found && with_a_view(cluster).empty());
+host_list with_a_view(const simulated_cluster& cluster, const host_list& group) {
+  return those_of(cluster, group, [](const node& run) { return run.views > 0; });
 }
 
-bool needs_reform(const simulated_cluster& cluster) {
-  return cluster.ensemble.empty() && cluster.defaults.reform_after == duration{}
-         && !with_a_view(cluster).empty() && !any_in_state(cluster, member_state::member)
-         && quorums_are_dead(cluster);
+bool is_in_order(const simulated_cluster& cluster, const host_list& group, bool can_found) {
+  if (!those_of(cluster, group, std::mem_fn(&node::leaving)).empty())
+    return false;
+  auto has_its_tags = [](const node& run) {
+    return run.view.find(run.status.id)->tags() == run.asked_tags.back();
+  };
+  auto is_one_view = cluster.converged(group) && those_of(cluster, group, has_its_tags) == group;
+  if (cluster.ensemble.empty())
+    return is_one_view || (!can_found && with_a_view(cluster, group).empty());
+  return is_one_view && std::ranges::all_of(cluster.ensemble, [&](auto host) {
+           return cluster[host].status.state == member_state::member
+                  && cluster[host].view.size() == group.size();
+         });
+}
+
+/// All who run, but for those who wait to rejoin after an eviction.
+host_list all_but_the_evicted(const simulated_cluster& cluster) {
+  return those_of(cluster, cluster.running(), [](const node& run) {
+    return !run.was_evicted || run.leaving
+           || (run.status.state != member_state::evicted
+               && run.status.state != member_state::joining);
+  });
+}
+
+/// Nobody is a member, and somebody has a view to reform.
+bool has_no_working_cluster(const simulated_cluster& cluster) {
+  auto is_member = [](const node& run) {
+    return run.status.state == member_state::member || run.leaving;
+  };
+  return cluster.ensemble.empty() && !with_a_view(cluster, cluster.running()).empty()
+         && those_of(cluster, cluster.running(), is_member).empty();
 }
 
 std::string describe_all(const simulated_cluster& cluster) {
@@ -78,30 +65,39 @@ std::string describe_all(const simulated_cluster& cluster) {
 
 } // namespace
 
-void demand_progress(simulated_cluster& cluster, bool can_found) {
+void demand_progress(simulated_cluster& cluster, const fault_record& faults, start_plan plan) {
   constexpr auto step = 250ms;
   constexpr auto calm = 3s;
   auto& time = cluster.time;
-  auto liveness_bound = liveness_intervals * cluster.defaults.times.probe_interval;
-  auto deadline = time.now() + liveness_bound;
-  auto may_reform = true;
-  auto last_chance = time.now() + 20 * liveness_bound;
-  for (auto trouble_at = time.now(); time.now() - trouble_at < calm; time.run_for(step)) {
-    if (is_in_order(cluster, can_found))
+  auto interval = cluster.defaults.times.probe_interval;
+  auto fail = [&](const std::string& why) {
+    cluster.check.report("liveness", why + ", as host:state@epoch/size:" + describe_all(cluster));
+  };
+  auto since = time.now();
+  auto has_reformed = false;
+  auto others_are_done = false;
+  for (auto trouble_at = since; time.now() - trouble_at < calm; time.run_for(step)) {
+    if (is_in_order(cluster, cluster.running(), plan.can_found))
       continue;
     trouble_at = time.now();
-    auto reforming = may_reform && needs_reform(cluster);
-    if (reforming) {
-      auto host = time.random().pick(with_a_view(cluster));
-      may_reform = cluster[host].leaving;
+    auto loss = has_no_working_cluster(cluster) ? assess_quorums(cluster, faults, plan.seeds)
+                                                : quorum_loss::none;
+    if (loss == quorum_loss::by_graceful_acts)
+      return fail("a graceful act has cost the quorum");
+    if (loss == quorum_loss::explained && !has_reformed
+        && cluster.defaults.reform_after == duration{}) {
+      auto host = time.random().pick(with_a_view(cluster, cluster.running()));
       cluster.note("reform", {host});
       cluster.reform(host);
+      has_reformed = true;
+      others_are_done = false;
+      since = time.now();
     }
-    if (reforming || any_in_state(cluster, member_state::evicted))
-      deadline = time.now() + liveness_bound;
-    if (time.now() > std::min(deadline, last_chance))
-      return cluster.check.report("liveness",
-                                  "no progress, as host:state@epoch/size:" + describe_all(cluster));
+    others_are_done =
+        others_are_done || is_in_order(cluster, all_but_the_evicted(cluster), plan.can_found);
+    if (time.now()
+        > since + (liveness_intervals + (others_are_done ? rejoin_intervals : 0)) * interval)
+      return fail("no progress");
   }
 }
 

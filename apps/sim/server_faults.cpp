@@ -14,11 +14,13 @@ void server_faults::begin(bool contained) {
   exposed_.resize(contained ? exposed_.size() / 2 : exposed_.size());
   faults_ = {&server_faults::crash,       &server_faults::crash_at_a_sync,
              &server_faults::lose_folder, &server_faults::fill_disk,
-             &server_faults::pause,       &server_faults::cut_off};
+             &server_faults::pause,       &server_faults::cut_off,
+             &server_faults::move};
   random_.shuffle(faults_);
   faults_.resize(random_.between(1, faults_.size()));
   gap_ = 300ms + random_.within(8s);
   active_ = true;
+  record_.note_other_fault();
   inject_next();
 }
 
@@ -63,6 +65,11 @@ host_list server_faults::some_servers() {
   return group;
 }
 
+bool server_faults::all_have_seats() const {
+  return std::ranges::all_of(cluster_.ensemble,
+                             [this](auto host) { return cluster_[host].views > 0; });
+}
+
 void server_faults::crash() {
   auto group = some_servers();
   cluster_.note("crash the servers", group);
@@ -97,8 +104,7 @@ void server_faults::crash_at_a_sync() {
 
 /// One at a time, as the manual asks: with more, a majority of the votes may be gone.
 void server_faults::lose_folder() {
-  auto has_seat = [this](auto host) { return cluster_[host].views > 0; };
-  if (!std::ranges::all_of(cluster_.ensemble, has_seat))
+  if (!all_have_seats())
     return;
   auto host = random_.pick(cluster_.ensemble);
   cluster_.note("lose the folder of", {host});
@@ -108,6 +114,19 @@ void server_faults::lose_folder() {
     cluster_.disks[host]->files.clear();
   else
     cluster_.disks[host]->files["ledger"].pop_back();
+  cluster_.start_server(host);
+}
+
+/// A new server at a new address replaces one. Only once, since members keep their old list.
+void server_faults::move() {
+  if (!all_have_seats() || std::exchange(has_moved_, true))
+    return;
+  auto old = random_.pick(exposed_);
+  auto host = cluster_.ensemble.back() + 1;
+  cluster_.note("replace the server", {old, host});
+  cluster_.crash({old});
+  std::ranges::replace(cluster_.ensemble, old, host);
+  std::ranges::replace(exposed_, old, host);
   cluster_.start_server(host);
 }
 
@@ -134,13 +153,13 @@ void server_faults::cut_off() {
     std::ranges::copy(without(cluster_.ensemble, group), std::back_inserter(others));
   auto way = random_.below(3);
   cluster_.note(std::string{std::array{"mute", "deafen", "cut off"}[way]} + " the servers", group);
-  auto id = cluster_.network.add(
+  record_.impair(
       {.applies =
            [way, out = links(group, others), in = links(others, group)](auto from, auto to) {
              return (way != 1 && out(from, to)) || (way != 0 && in(from, to));
            },
-       .loss = random_.chance(0.7) ? 1 : 0.6});
-  later(random_.within(20s), [this, id] { cluster_.network.remove(id); });
+       .loss = random_.chance(0.7) ? 1 : 0.6},
+      random_.within(20s));
 }
 
 } // namespace rapid::sim

@@ -118,6 +118,9 @@ node& simulated_cluster::start_with(std::size_t host, detail::settings options, 
            std::make_shared<detail::counters>()});
   latest_[host] = &run;
   run.is_server = options.is_server();
+  run.is_stranger = options.cluster != defaults.cluster || options.keys != defaults.keys;
+  run.started_at = time.now();
+  run.asked_tags = {options.tags};
   if (disks.contains(host))
     run.disk = std::make_shared<process_disk>(disks[host], run.process);
   std::shared_ptr<spdlog::logger> logger;
@@ -165,6 +168,8 @@ void simulated_cluster::listen_to(node& run) {
           run.last_removed = change.removed;
           run.view_at = time.now();
           ++run.views;
+          run.past_views.emplace_back(change.view, time.now());
+          first_seen.try_emplace(change.view.id(), time.now());
           if (!run.is_server)
             sizes_seen.try_emplace(change.view.size(), time.now(), time.now())
                 .first->second.second = time.now();
@@ -172,6 +177,11 @@ void simulated_cluster::listen_to(node& run) {
         [this, &run](const status& latest) {
           check.observe(run.serial, latest);
           run.status = latest;
+          if (latest.id && owners_.try_emplace(latest.id, &run).second)
+            run.ids.emplace_back(latest.id, time.now());
+          run.was_evicted = run.was_evicted || latest.state == member_state::evicted;
+          if (latest.state == member_state::left && run.crashed_at == instant::max())
+            run.left_at = time.now();
         },
     };
   };
@@ -182,6 +192,8 @@ void simulated_cluster::crash(const host_list& group) {
   for (auto host : group) {
     auto& run = (*this)[host];
     check.protect(run.serial, false);
+    if (run.is_running())
+      run.crashed_at = time.now();
     run.process->close();
     caf::anon_send_exit(run.member->actor(), caf::exit_reason::kill);
   }
@@ -191,6 +203,7 @@ void simulated_cluster::leave(const host_list& group) {
   for (auto host : group) {
     auto& run = (*this)[host];
     run.leaving = true;
+    run.leave_asked_at = std::min(run.leave_asked_at, time.now());
     check.asked_to_leave(run.serial);
     run.process->call([actor = run.member->actor()] { caf::anon_send(actor, rapid::leave{}); });
   }
@@ -198,20 +211,22 @@ void simulated_cluster::leave(const host_list& group) {
 
 void simulated_cluster::set_tags(std::size_t host, tag_map tags) {
   auto& run = (*this)[host];
-  run.process->call([actor = run.member->actor(), tags = std::move(tags)] {
-    caf::anon_send(actor, rapid::set_tags{tags});
-  });
+  // A slow process may get to two calls out of order, and the later one must stand.
+  run.asked_tags.push_back(std::move(tags));
+  run.process->call(
+      [&run] { caf::anon_send(run.member->actor(), rapid::set_tags{run.asked_tags.back()}); });
 }
 
 void simulated_cluster::set_health(std::size_t host, bool well) {
   auto& run = (*this)[host];
-  // A slow process may get to two calls out of order, and the later word must stand.
-  run.well = well;
+  run.well = well; // As for tags, the later call must stand.
+  run.was_sick = run.was_sick || !well;
   run.process->call([&run] { caf::anon_send(run.member->actor(), rapid::set_health{run.well}); });
 }
 
 void simulated_cluster::reform(std::size_t host,
                                const std::function<void(const caf::error&)>& answer) {
+  ++reform_requests;
   ask(time.system(), (*this)[host], rapid::reform{}, answer);
 }
 

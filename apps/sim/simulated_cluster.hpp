@@ -52,6 +52,21 @@ struct node {
   /// Null if its host has none.
   std::shared_ptr<process_disk> disk{};
 
+  /// Each id that it has had, and since when.
+  std::vector<std::pair<member_id, instant>> ids{};
+  /// Each view that it has published, and when.
+  std::vector<std::pair<rapid::view, instant>> past_views{};
+  /// All the tags that it was asked to have. The last should stand.
+  std::vector<tag_map> asked_tags{};
+  instant started_at{};
+  instant leave_asked_at = instant::max();
+  instant left_at = instant::max();
+  instant crashed_at = instant::max();
+  bool was_sick = false;
+  bool was_evicted = false;
+  /// It has another key or cluster name.
+  bool is_stranger = false;
+
   bool is_running() const { return process->is_running(); }
 };
 
@@ -112,6 +127,9 @@ public:
 
   const std::deque<node>& runs() const noexcept { return runs_; }
 
+  /// The run that has or had that id.
+  const node& owner_of(const member_id& id) const { return *owners_.at(id); }
+
   /// The sum over all runs.
   std::uint64_t total(counter which) const;
 
@@ -121,11 +139,16 @@ public:
 
   /// What `start` starts from.
   detail::settings defaults;
+  /// Whether `defaults.detector` is the default one.
+  bool has_window_policy = true;
   host_list ensemble;
 
   /// For each size that a member has seen, when one first and last did.
   std::map<std::size_t, std::pair<instant, instant>> sizes_seen;
 
+  /// When each view was first published.
+  std::map<config_id, instant> first_seen;
+  std::size_t reform_requests = 0;
   /// The hosts that have a state folder.
   std::map<std::size_t, std::shared_ptr<detail::simulated_disk>> disks;
 
@@ -142,6 +165,7 @@ private:
       std::make_shared<detail::configuration_pool>();
   std::deque<node> runs_;
   std::map<std::size_t, node*> latest_;
+  std::map<member_id, const node*> owners_;
 };
 
 } // namespace rapid::sim

@@ -1,5 +1,6 @@
 #include "apps/sim/soak.hpp"
 
+#include "apps/sim/audit.hpp"
 #include "apps/sim/fault_injector.hpp"
 #include "apps/sim/key_faults.hpp"
 #include "apps/sim/liveness.hpp"
@@ -9,14 +10,17 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Most clusters are small: that is where the bugs are, and runs are quick.
+/// Most clusters are small: that is where the bugs are, and runs are quick. A fifth have 20 members
+/// or more, where not everybody observes everybody.
 std::size_t choose_size(detail::random_source& random) {
-  auto lot = random.below(200);
-  if (lot < 130)
+  auto lot = random.below(1000);
+  if (lot < 675)
     return random.between(1, 8);
-  if (lot < 188)
+  if (lot < 795)
     return random.between(9, 19);
-  return lot < 199 ? random.between(20, 60) : random.between(61, 200);
+  if (lot < 990)
+    return random.between(20, 24);
+  return lot < 998 ? random.between(25, 60) : random.between(61, 200);
 }
 
 void run(simulated_cluster& cluster, std::size_t servers) {
@@ -35,17 +39,21 @@ void run(simulated_cluster& cluster, std::size_t servers) {
   }
   if (random.chance(0.1))
     cluster.defaults.rules.topology = detail::topology_kind::zones;
-  if (random.chance(0.1))
+  cluster.has_window_policy = !random.chance(0.1);
+  if (!cluster.has_window_policy)
     cluster.defaults.detector = phi_policy();
   cluster.defaults.indirect_probes = random.chance(0.1) ? 3 : 0;
   if (auto lot = random.below(10); servers > 0 || lot < 2)
     cluster.convene(servers > 0 ? servers : 3 + 2 * lot);
-  fault_injector faults{cluster, size};
+  fault_record record{cluster};
+  fault_injector faults{cluster, record, size};
   if (!cluster.converge(hosts(0, size)))
     return cluster.check.report("liveness", "the cluster did not form");
   cluster.time.run_for(random.within(3s));
   faults.inject(5s + random.within(size > 60 ? 20s : 40s));
-  demand_progress(cluster, faults.can_found());
+  if (cluster.check.violations().empty())
+    demand_progress(cluster, record, faults.plan());
+  audit(cluster, record);
 }
 
 } // namespace
@@ -67,10 +75,14 @@ soak_result soak(std::uint64_t seed, bool verbose, std::size_t servers) {
                       {"eviction", cluster.total(counter::evictions)},
                       {"indirect_probe", cluster.total(counter::indirect_probes)},
                       {"storage_error", cluster.total(counter::storage_errors)},
+                      {"pieces", cluster.total(counter::packets_from_pieces)},
+                      {"empty_change", cluster.total(counter::empty_changes)},
+                      {"behind", cluster.total(counter::times_behind)},
                       {"seating", cluster.total(counter::seatings)}},
                      cluster.network.trace_hash()};
   if (servers == 0)
     result.rare_paths.insert({{"reform", cluster.total(counter::reforms)},
+                              {"automatic_reform", cluster.total(counter::automatic_reforms)},
                               {"dissolution", cluster.total(counter::dissolutions)},
                               {"going_over", cluster.total(counter::moves)}});
   return result;

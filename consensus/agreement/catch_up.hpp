@@ -8,7 +8,7 @@ namespace rapid::detail {
 
 /// Learns what this process has missed: the decisions, a snapshot, or that it was removed. The
 /// paper leaves this out. Every probe and answer from a later epoch leads here, so a fetch that is
-/// lost needs no timer.
+/// lost needs no timer. If several fetches over some time bring nothing, it says that it is behind.
 ///
 /// Invariant: it passes on only what is about a later epoch than its own.
 class catch_up : public machine {
@@ -23,6 +23,18 @@ public:
   }
 
   void on(const later_epoch_seen& sign) { fetch_from(sign.peer); }
+
+  /// The peers that were ahead may be gone, and this epoch the latest that is left.
+  void on(const wake&) {
+    const auto* run = std::get_if<fetching>(&phase_);
+    if (run == nullptr)
+      return;
+    if (now() < run->last_sign + times().lag_memory())
+      return wake_at(run->last_sign + times().lag_memory());
+    if (run->has_said_so)
+      tell(lag_changed{config_->id()});
+    phase_ = current{};
+  }
 
   void on(const inbound<wire::decisions>& in) {
     if (in.head().at <= config_->at())
@@ -48,16 +60,33 @@ public:
 private:
   struct current {};
   struct fetching {
-    instant not_again_before;
+    instant since;
+    instant last_sign{};
+    instant not_again_before{};
+    int fetches = 0;
+    bool has_said_so = false;
   };
 
   /// After a fetch with no answer, chance picks the peer. The first to speak may be one that cannot
   /// hear us.
   void fetch_from(const address& peer) {
-    const auto* last = std::get_if<fetching>(&phase_);
-    if (last != nullptr && (now() < last->not_again_before || random_.chance(0.5)))
+    constexpr int fetches_before_giving_notice = 3;
+    if (is<fetching>(phase_)
+        && now() >= std::get<fetching>(phase_).last_sign + times().lag_memory())
+      on(wake{});
+    if (is<current>(phase_))
+      phase_ = fetching{now()};
+    auto& run = std::get<fetching>(phase_);
+    run.last_sign = now();
+    if (run.fetches > 0 && (now() < run.not_again_before || random_.chance(0.5)))
       return;
-    phase_ = fetching{now() + times().resend()};
+    run.not_again_before = now() + times().resend();
+    run.fetches = std::min(run.fetches, fetches_before_giving_notice) + 1;
+    if (run.fetches > fetches_before_giving_notice && now() - run.since >= times().lag_notice()
+        && !std::exchange(run.has_said_so, true))
+      tell(lag_changed{config_->id(), peer});
+    if (run.fetches > 1) // Most first fetches are answered, and need no timer.
+      wake_at(now() + times().lag_memory());
     count(counter::fetches);
     send({peer}, wire::about(*config_), wire::fetch{id_});
   }

@@ -4,6 +4,7 @@
 #include "consensus/agreement/events.hpp"
 #include "consensus/agreement/paxos_acceptor.hpp"
 #include "consensus/agreement/paxos_coordinator.hpp"
+#include "consensus/mechanisms/answer_pace.hpp"
 #include "consensus/protocol/machine.hpp"
 
 namespace rapid::detail {
@@ -23,7 +24,7 @@ public:
   /// `past` is what a server had on disk for this configuration.
   classic_round(environment given, position place, const voting_record& past = {})
       : machine(std::move(given)), place_(std::move(place)), schedule_(times(), random()),
-        highest_(past.promised) {
+        bodies_sent_(times()), highest_(past.promised) {
     RAPID_INVARIANT(place_.voter < config().voter_count());
     if (past.has_closed_fast_round())
       acceptor_ = paxos_acceptor{place_.voter, past};
@@ -39,6 +40,12 @@ public:
     if (failures != 0 && failures != status_.standing.failure_digest)
       seek_backers();
     status_ = status;
+    reschedule();
+    advance();
+  }
+
+  void on(const need_changed& news) {
+    change_is_due_ = news.due;
     reschedule();
     advance();
   }
@@ -112,11 +119,23 @@ private:
     RAPID_INVARIANT(is<paxos_acceptor>(acceptor_));
     auto& acceptor = std::get<paxos_acceptor>(acceptor_);
     auto promised_before = acceptor.record().promised;
-    auto reply = answer_of(acceptor, request);
+    auto result = answer_of(acceptor, request);
     auto bound_to = acceptor.record();
     RAPID_INVARIANT(bound_to.promised >= promised_before && bound_to.voted_in <= bound_to.promised);
     persist(std::move(bound_to));
-    return reply;
+    return result;
+  }
+
+  template <class Answer>
+  void reply(const address& to, Answer content) {
+    if constexpr (std::is_same_v<Answer, promise>) {
+      if (content.body
+          && !bodies_sent_.admit(to, content.number.round, content.body->bytes(), now())) {
+        count(counter::dropped_repeated_requests);
+        content.body = nullptr;
+      }
+    }
+    send({to}, wire::about(config()), std::move(content), wire::channel::either);
   }
 
   template <class Request>
@@ -130,8 +149,7 @@ private:
       queue->waiting.emplace_back(in);
       return;
     }
-    std::visit([&](const auto& reply) { send({in.head().from}, wire::about(config()), reply); },
-               answer(in.body()));
+    std::visit([&](const auto& x) { reply(in.head().from, x); }, answer(in.body()));
     note_ballot(in.body().number);
     if constexpr (std::is_same_v<Request, accept>) {
       // The second phase of a ballot gets a whole timeout of its own, but only one.
@@ -159,6 +177,7 @@ private:
   }
 
   /// A ballot is due for a cut that leaves a quorum, and for any vote that may have been chosen.
+  /// Votes that were not chosen end with the next change, or with an empty one if none is due.
   void reschedule() {
     member_set rest{config().voter_count()};
     member_index rank = config().voter_count();
@@ -170,7 +189,8 @@ private:
     }
     const auto* acceptor = std::get_if<paxos_acceptor>(&acceptor_);
     auto due = (status_.standing.change && is_classic_quorum(rest))
-               || (status_.voted && !fast_round_chose_nothing_)
+               || (status_.voted
+                   && !(fast_round_chose_nothing_ && (change_is_due_ || config().size() == 0)))
                || (acceptor != nullptr && acceptor->has_accepted());
     schedule_.update(due, status_.winnable, rank, now());
   }
@@ -187,9 +207,9 @@ private:
   }
 
   template <class Answer>
-  void record(const Answer& reply) {
+  void record(const Answer& content) {
     if (auto* run = std::get_if<coordinating>(&coordinator_)) {
-      run->current.record(reply);
+      run->current.record(content);
       advance();
     }
   }
@@ -229,7 +249,9 @@ private:
     auto patient = !run.quorum_at || now() < *run.quorum_at + times().promise_patience();
     if (run.quorum_at && patient)
       wake_at(*run.quorum_at + times().promise_patience());
-    if (run.current.choose(status_.standing, patient)) {
+    auto otherwise = !change_is_due_ && run.current.is_free() ? empty_change(config()) : nullptr;
+    if (run.current.choose(status_.standing, patient, otherwise)) {
+      count(counter::empty_changes, run.current.value() == otherwise ? 1 : 0);
       run.sends = 0;
       ask(run);
     }
@@ -248,21 +270,23 @@ private:
     // Each pause is longer, since the answers may be late because this process is overloaded.
     run.next_send = now() + std::min(++run.sends, 4) * times().resend();
     if (!run.current.value())
-      return ask_all(run.current, prepare{run.current.number(), run.current.wanted()});
-    ask_all(run.current, accept{run.current.number(), run.current.value()});
+      return ask_all(run, prepare{run.current.number(), run.current.wanted()});
+    ask_all(run, accept{run.current.number(), run.current.value()});
     reschedule();
   }
 
   /// Answers the request itself, and sends it to all whose answer is still of use.
   template <class Request>
-  void ask_all(paxos_coordinator& current, const Request& request) {
+  void ask_all(coordinating& run, const Request& request) {
+    auto& current = run.current;
     auto own = answer(request);
     RAPID_INVARIANT(!is<outbid>(own)); // A higher ballot would have ended this one.
     std::vector<address> peers;
     for (member_index i = 0; i < config().voter_count(); ++i)
       if (i != place_.voter && current.awaits(i, status_.standing))
         peers.push_back(config().voters()[i].address());
-    send(std::move(peers), wire::about(config()), request);
+    send(std::move(peers), wire::about(config()), request,
+         run.sends > 1 ? wire::channel::either : wire::channel::datagram);
     current.record(std::get<0>(own));
   }
 
@@ -271,8 +295,10 @@ private:
   std::variant<fast_round_open, closing, paxos_acceptor> acceptor_;
   std::variant<standing_by, coordinating, finished> coordinator_;
   ballot_schedule schedule_;
+  answer_pace bodies_sent_;
   ballot highest_;
   ballot in_second_phase_;
+  bool change_is_due_ = false;
   bool fast_round_chose_nothing_ = false; // A ballot of ours has shown that.
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "consensus/mechanisms/answer_pace.hpp"
 #include "consensus/protocol/machine.hpp"
 #include "topology/overlay.hpp"
 
@@ -13,7 +14,7 @@ namespace rapid::detail {
 class decision_spreading : public machine {
 public:
   decision_spreading(environment given, member_id self)
-      : machine(std::move(given)), id_(self), random_(random()) {}
+      : machine(std::move(given)), id_(self), random_(random()), pace_(times()) {}
 
   void on(const installed& news) {
     config_ = news.config;
@@ -30,11 +31,22 @@ public:
     const auto& head = in.head();
     if (head.at >= config_->at())
       return;
-    if (auto missed = past_->since(head.at))
-      send({head.from}, wire::about(*config_), wire::decisions{{missed->begin(), missed->end()}});
-    else if (config_->has(in.body().asker))
-      send_snapshot({head.from});
-    else if (head.at != epoch{})
+    auto missed = past_->since(head.at);
+    auto is_in = config_->has(in.body().asker);
+    auto bytes = missed || !is_in ? 0 : config_->bytes();
+    for (const auto& made : missed.value_or(std::span<const decision>{}))
+      bytes += made.change->bytes();
+    auto repeats = pace_.admit(head.from, number(head.at), bytes, now());
+    if (!repeats)
+      return count(counter::dropped_repeated_requests);
+    auto via = *repeats > 0 ? wire::channel::either : wire::channel::datagram;
+    if (missed)
+      send({head.from}, wire::about(*config_), wire::decisions{{missed->begin(), missed->end()}},
+           via);
+    else if (is_in)
+      send({head.from}, wire::about(*config_), wire::snapshot{config_->data()}, via);
+    // A removed member that the decisions do not reach still learns that it is out.
+    if (!is_in && head.at != epoch{} && (!missed || *repeats >= 4))
       send({head.from}, wire::about(*config_), wire::evicted{in.body().asker});
   }
 
@@ -83,6 +95,7 @@ private:
 
   member_id id_;
   random_source random_;
+  answer_pace pace_;
   configuration_ptr config_;
   std::shared_ptr<const history> past_;
 };

@@ -22,6 +22,19 @@ struct round_closed {
   change_ptr vote;
 };
 
+// -- between the fast round and the check of leaves ----------------------------------------------
+
+/// Asks whether the configuration after this proposal would have a quorum.
+struct check_stayers {
+  position place;
+  proposal wanted;
+};
+
+/// It would. There is no answer otherwise.
+struct stayers_answered {
+  change_digest change;
+};
+
 // -- to the process's own state ------------------------------------------------------------------
 
 /// A change was chosen.
@@ -39,7 +52,20 @@ struct eviction_learned {
   member_id id;
 };
 
-/// The quorum is lost, or back.
+/// This process has known of an epoch after `in` for a while, and cannot fetch it; or no longer.
+struct lag_changed {
+  config_id in;
+  /// A peer that is ahead, or nothing.
+  std::optional<address> ahead{};
+};
+
+/// A change of the configuration `in` has been due for long, or no longer is.
+struct overdue_changed {
+  config_id in;
+  bool is_overdue = false;
+};
+
+/// The quorum is lost or back, or it is still lost and other voters are silent.
 struct quorum_changed {
   quorum_report latest;
 };

@@ -12,7 +12,8 @@ namespace rapid::detail {
 /// decided. Unlike in the paper, a voter may withhold its vote; see `may_vote`.
 ///
 /// Invariants: a voter votes at most once, and never after it has closed the round, which it does
-/// before its first classic promise. It votes only for a change whose body it holds.
+/// before its first classic promise. It votes only for a change whose body it holds, and for a
+/// leave only once `leave_check` has passed it.
 class fast_round : public gossip {
 public:
   /// `past` is what a server had on disk for this configuration.
@@ -33,7 +34,14 @@ public:
 
   void on(const cut_changed& news) {
     status_.standing = news.standing;
+    has_asked_stayers_ = false;
     advance(true);
+  }
+
+  void on(const stayers_answered& news) {
+    if (may_vote() && news.change == status_.standing.change->digest())
+      cast(status_.standing.change);
+    advance();
   }
 
   void on(const doubt_changed& news) {
@@ -96,8 +104,10 @@ private:
   }
 
   void advance(bool cut_is_new = false) {
-    if (may_vote())
+    if (may_vote() && !status_.standing.stayers)
       cast(status_.standing.change);
+    else if (may_vote() && !std::exchange(has_asked_stayers_, true))
+      tell(check_stayers{place_, status_.standing});
     auto own = vote();
     if (own)
       persist(voting_record{own});
@@ -140,7 +150,8 @@ private:
   vote_tally tally_;
   fast_round_status status_;
   bool in_doubt_ = false;
-  bool has_decided_ = false; // In any phase, since others' votes can decide without ours.
+  bool has_asked_stayers_ = false; // About the standing cut.
+  bool has_decided_ = false;       // In any phase, since others' votes can decide without ours.
 };
 
 } // namespace rapid::detail

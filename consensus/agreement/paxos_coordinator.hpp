@@ -12,7 +12,7 @@ namespace rapid::detail {
 class paxos_coordinator {
 public:
   paxos_coordinator(ballot number, member_index members)
-      : number_(number), promised_(members), accepted_(members) {}
+      : number_(number), answered_(members), promised_(members), accepted_(members) {}
 
   const ballot& number() const noexcept { return number_; }
 
@@ -25,10 +25,15 @@ public:
   /// Fixes the ballot's value if the promises allow it. Returns whether this call did.
   ///
   /// A change that may have been chosen must be proposed again. Where only fast votes say so, more
-  /// promises may show that it was not chosen; while `patient` is set, it waits for those. If
-  /// nothing binds the coordinator, it proposes `own`, with a quorum that is outside that cut and
-  /// sees the same failures.
-  bool choose(const proposal& own, bool patient);
+  /// promises may show that it was not chosen; while `patient` is set, it waits for those. After
+  /// that, if the change's body has not come and a quorum has promised without its holders, that
+  /// quorum is used instead.
+  ///
+  /// If nothing binds the coordinator, it proposes `own`, with a quorum that is outside that cut
+  /// and sees the same failures, and only if the next configuration has a quorum that has answered.
+  /// With no cut, it proposes `otherwise` if anybody has voted, so that those votes cannot bind
+  /// later.
+  bool choose(const proposal& own, bool patient, const change_ptr& otherwise = nullptr);
 
   /// The value, once it is fixed.
   const change_ptr& value() const noexcept { return value_; }
@@ -49,11 +54,15 @@ public:
 private:
   /// Fast Paxos's rule. @pre a quorum has promised
   std::optional<std::pair<ballot, change_digest>> binding_vote() const;
+  void count_vote(const promise& answer);
+  void omit_holders_of(const change_digest& digest);
+  bool has_backers(const proposal& own) const;
   bool endorses(const promise& answer, const proposal& own) const;
 
   ballot number_;
   std::map<member_index, promise> promises_;
-  member_set promised_;
+  member_set answered_;
+  member_set promised_; // Those of `answered_` whose promises are used.
   std::map<change_digest, member_index> fast_votes_;
   std::pair<ballot, change_digest> highest_classic_;
   std::map<change_digest, change_ptr> bodies_;

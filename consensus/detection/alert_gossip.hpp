@@ -168,7 +168,7 @@ private:
   }
 
   void send_table(const address& peer) override {
-    send_in_batches<wire::alerts>({peer}, table_.all());
+    send_in_batches<wire::alerts>({peer}, table_.all(), true);
   }
 
   std::uint32_t digest() const override { return table_.digest(); }

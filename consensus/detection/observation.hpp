@@ -22,8 +22,9 @@ struct for_edge {
 };
 
 /// This process as an observer (paper, section 4.1). It keeps an edge to each subject, and turns
-/// their reports into alerts. It departs from the paper in two ways: it withdraws an alert when the
-/// edge recovers, and it stays silent when its edges together show that the fault is its own.
+/// their reports into alerts. It departs from the paper in three ways: it withdraws an alert when
+/// the edge recovers, it stays silent when its edges together show that the fault is its own, and
+/// it counts a subject that cannot follow the views as silent.
 ///
 /// Invariant: it has an alert raised only about a subject that it observes.
 class observation : public machine {
@@ -60,13 +61,17 @@ public:
   /// The address must match too. A probe that somebody replays to a third member is answered as by
   /// a stranger, and must not pass for crash evidence.
   void on(const inbound<wire::ack>& in) {
-    for (const auto& [id, each] : edges_)
-      if (wire::abbreviate(id) == in.body().echo.target && each.subject.address() == in.head().from)
+    for (auto& [id, each] : edges_) {
+      if (wire::abbreviate(id) != in.body().echo.target || each.subject.address() != in.head().from)
+        continue;
+      note_epoch(each, in.head().at);
+      if (in.body().stranger || !is_stuck(each))
         tell(for_edge{id, in});
+    }
   }
 
   void on(const inbound<wire::relay>& in) {
-    if (edges_.contains(in.body().subject))
+    if (auto each = edges_.find(in.body().subject); each != edges_.end() && !is_stuck(each->second))
       tell(for_edge{in.body().subject, in});
   }
 
@@ -132,7 +137,21 @@ private:
     bool reinforcing = false;
     bool raised = false; // In the current configuration.
     bool silent = false;
+    epoch answered_in{};
+    instant behind_since = instant::max(); // With no progress.
   };
+
+  void note_epoch(edge_state& each, epoch theirs) const {
+    if (theirs >= place()->config->at())
+      each.behind_since = instant::max();
+    else if (theirs != each.answered_in || each.behind_since == instant::max())
+      each.behind_since = now();
+    each.answered_in = theirs;
+  }
+
+  bool is_stuck(const edge_state& each) const {
+    return each.behind_since < now() - times().lag_limit();
+  }
 
   const position* place() const {
     return is<observing>(phase_) ? &std::get<observing>(phase_).place : nullptr;

@@ -25,7 +25,40 @@ std::uint64_t failure_digest_of(const std::map<member_id, removal_reason>& gone,
   return any ? hash.finish<change_digest>().low | 1U : 0;
 }
 
+using removal_map = std::map<member_id, removal_reason>;
+
+bool evicts_all_who_would_stay(const configuration& config, const removal_map& gone) {
+  auto failed = static_cast<std::size_t>(
+      std::ranges::count(gone, removal_reason::failed, &removal_map::value_type::second));
+  return gone.size() == config.size() && failed > 0 && failed < gone.size();
+}
+
+auto stayers_of(const configuration& config, const removal_map& gone) {
+  auto stayers = std::make_shared<std::vector<member_index>>();
+  for (member_index i = 0; i < config.size(); ++i)
+    if (!gone.contains(config[i].id()))
+      stayers->push_back(i);
+  return stayers->empty() ? nullptr : stayers;
+}
+
 } // namespace
+
+bool leaves_a_quorum(const proposal& own, const member_set& answering) {
+  if (!own.stayers)
+    return true;
+  const auto& stayers = *own.stayers;
+  auto size = static_cast<member_index>(stayers.size() + own.change->joins().size());
+  return is_classic_quorum(members_where(
+      size, [&](member_index i) { return i >= stayers.size() || answering.contains(stayers[i]); }));
+}
+
+change_ptr empty_change(const configuration& config) {
+  if (config.size() == 0)
+    return nullptr;
+  return make_change({}, {}, {*std::ranges::min_element(config.members(), {}, [](const member& x) {
+                       return wire_bytes(x);
+                     })});
+}
 
 proposal compose(const configuration& config, const proposal_parts& parts) {
   proposal result{nullptr, member_set{config.voter_count()}};
@@ -46,6 +79,10 @@ proposal compose(const configuration& config, const proposal_parts& parts) {
   if (merge && merge->dissolves())
     for (const auto& who : config.members())
       gone.emplace(who.id(), removal_reason::left);
+
+  auto members_vote = !mode_of(config.rules()).outlives_members;
+  if (members_vote && !merge && evicts_all_who_would_stay(config, gone))
+    return {nullptr, result.absent};
 
   auto room = max_configuration_bytes - config.bytes();
   auto take_room = [&room](std::size_t bytes) {
@@ -81,6 +118,8 @@ proposal compose(const configuration& config, const proposal_parts& parts) {
   if (!joins.empty() || !removals.empty() || !updates.empty() || merge || parts.extra.new_server)
     result.change = make_change(std::move(joins), std::move(removals), std::move(updates),
                                 {merge, parts.extra.new_server, parts.extra.any_sick});
+  if (members_vote && (!parts.left.empty() || !parts.sick.empty()))
+    result.stayers = stayers_of(config, gone);
   return result;
 }
 

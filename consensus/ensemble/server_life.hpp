@@ -63,6 +63,7 @@ public:
     auto next = *std::exchange(unstored_, std::nullopt);
     stored_ = next.config;
     phase_ = seated{};
+    forget_trouble();
     tell(next);
     if (next.change && next.change->new_server()) {
       count(counter::seatings);
@@ -112,7 +113,7 @@ private:
 
   member_state state() const override {
     if (const auto* seat = std::get_if<seated>(&phase_))
-      return seat->has_quorum ? member_state::member : member_state::no_quorum;
+      return seat->has_quorum && !is_behind() ? member_state::member : member_state::no_quorum;
     if (is<unseated>(phase_))
       return member_state::joining;
     return is<replaced>(phase_) ? member_state::evicted : member_state::left;

@@ -51,21 +51,24 @@ protected:
   }
 
   /// Sends `items` as bodies of the type `Body` that each fit a datagram. A list that would take
-  /// many stays whole, and so goes on a stream, which has congestion control.
+  /// many stays whole, and so goes on a stream, which has congestion control. A repair of moderate
+  /// size also goes in pieces, since a blocked stream may be why it is needed.
   template <class Body, class Item>
-  void send_in_batches(const std::vector<address>& peers, std::vector<Item> items) {
+  void send_in_batches(const std::vector<address>& peers, std::vector<Item> items,
+                       bool is_repair = false) {
     constexpr std::size_t max_datagrams = 8;
     constexpr auto room = wire::max_datagram_body_bytes;
     std::size_t total = 0;
     for (const auto& item : items)
       total += wire_bytes(item);
     auto limit = total > max_datagrams * room ? total : room;
+    auto via = is_repair && total <= 32 * room ? wire::channel::either : wire::channel::datagram;
     for (auto next = items.begin(); next != items.end();) {
       Body batch;
       for (std::size_t used = 0;
            next != items.end() && ((used += wire_bytes(*next)) <= limit || batch.list.empty());)
         batch.list.push_back(std::move(*next++));
-      send(peers, wire::about(config()), std::move(batch));
+      send(peers, wire::about(config()), std::move(batch), via);
     }
   }
 

@@ -18,6 +18,25 @@ struct id_spent {
   std::optional<merge_target> towards{};
 };
 
+/// To a joiner whose process should no longer be a member. It goes on until it is admitted, and can
+/// leave, or until it can no longer be admitted.
+struct wind_down {};
+
+/// The latter.
+struct join_abandoned {
+  member_id id;
+};
+
+/// To the joiner: a remembered peer is a member of a related lineage.
+struct contact_found {
+  address peer;
+};
+
+/// Restarts show that the configuration `in` is dead, and it is this member's turn.
+struct reform_warranted {
+  config_id in;
+};
+
 /// The process with that id may found a cluster.
 struct founding_agreed {
   member_id id;
@@ -48,6 +67,21 @@ struct join_task {
   bool may_found = false;
   /// Whether this process has been evicted before.
   bool returning = false;
+  /// Whether this is the first id of the process.
+  bool is_first_id = false;
+  /// If there are any, a cluster at one of `peers` is joined only if it is related to these.
+  wire::lineage_list lineages{};
+  /// For which the first of those must answer without a break, before this id applies to it.
+  duration health_to_show{};
+};
+
+/// Where a member looks for other lineages of its cluster, beside its seeds.
+struct search_plan {
+  /// The last view of the lineage that this process came from. These count as seeds.
+  std::vector<address> former{};
+  /// From the state folder. A lineage there counts only if it is related to `lineages`.
+  std::vector<address> remembered{};
+  wire::lineage_list lineages{};
 };
 
 } // namespace rapid::detail

@@ -8,7 +8,8 @@ namespace rapid::detail {
 
 /// Gets one id into a cluster (paper, section 4.1, "Joins"). It asks the seeds for its temporary
 /// observers, asks those to vouch for it, and follows view changes until a configuration has it. It
-/// never gives up.
+/// gives up only after `wind_down`, and not while it may still be admitted: a member that is absent
+/// from the start is a lost voter.
 ///
 /// Invariants: the id has been no member up to the epoch that its requests name, which only grows.
 /// It tries only one lineage. Together these keep a removed id from returning.
@@ -20,6 +21,8 @@ public:
 
   joining(environment given, join_task task)
       : seed_poll(std::move(given), &settings::seeds), task_(std::move(task)) {
+    if (task_.lineages.empty())
+      peers_ = task_.peers;
     if (task_.towards) {
       known_.lineage = wire::abbreviate(task_.towards->lineage);
       contact_ = task_.towards->contact;
@@ -31,6 +34,24 @@ public:
   void on(const started&) {
     last_answer_ = last_progress_ = now();
     on(wake{});
+  }
+
+  void on(const wind_down&) {
+    withdraw_by(is<seeking>(phase_) ? long_ago
+                                    : now() + times().leave_deadline() - time_to_expire());
+  }
+
+  void on(const refusal& sign) {
+    if (auto* application = std::get_if<applying>(&phase_))
+      std::erase(application->unrefused, sign.by);
+  }
+
+  void on(const contact_found& news) {
+    if (std::ranges::count(peers_, news.peer) > 0)
+      return;
+    peers_.push_back(news.peer); // The founder reports only addresses of `task_.peers`.
+    if (peers_.size() <= peers_at_once)
+      ask({news.peer});
   }
 
   /// A member that has us as its seed may be the only one left that we can find.
@@ -51,10 +72,14 @@ public:
     if (in.body().joiner != id())
       return;
     last_answer_ = now();
+    if (auto* application = std::get_if<applying>(&phase_))
+      application->unrefused = application->observers;
     const auto& head = in.head();
     switch (in.body().outcome) {
       case outcome::observers:
-        return apply_to_observers(head, in.body());
+        if (has_shown_health(in))
+          apply_to_observers(head, in.body());
+        return;
       case outcome::admitted:
         return fetch_snapshot(head);
       case outcome::take_new_id:
@@ -68,6 +93,10 @@ public:
           say("the cluster answers but has not admitted this process; it may have no quorum");
         return;
       default:
+        if (is_winding_down()
+            && (in.body().outcome == outcome::udp_blocked
+                || in.body().outcome == outcome::tcp_blocked))
+          withdraw_by(now());
         return explain(to_string(head.from), in.body());
     }
   }
@@ -79,19 +108,62 @@ private:
   struct seeking {};
   struct applying {
     std::vector<address> observers;
+    /// Those whose ports have not been closed since the last answer.
+    std::vector<address> unrefused;
   };
+  struct abandoned {};
 
   const member_id& id() const noexcept { return task_.self.id(); }
   bool is_unanswered() const { return now() - last_answer_ > times().probe_interval; }
 
+  /// Observers give a joiner up once it stops asking, and a vote that they began may take a while.
+  duration time_to_expire() const { return times().joiner_expiry() + times().ballot_timeout(); }
+  bool is_winding_down() const { return asks_until_ != instant::max(); }
+
+  void withdraw_by(instant when) {
+    asks_until_ = std::min(asks_until_, when);
+    abandon_if_safe();
+  }
+
+  void abandon_if_safe() {
+    const auto* application = std::get_if<applying>(&phase_);
+    auto cluster_is_gone =
+        application != nullptr && application->unrefused.empty() && is_unanswered() && !next_fetch_;
+    if (is<abandoned>(phase_) || !is_winding_down()
+        || (!cluster_is_gone && now() < asks_until_ + time_to_expire()))
+      return;
+    phase_ = abandoned{};
+    asks_until_ = long_ago;
+    tell(join_abandoned{id()});
+  }
+
+  /// Each answer by datagram counts as a sign of health.
+  bool has_shown_health(const inbound<wire::join_reply>& in) {
+    if (!is<seeking>(phase_) || task_.health_to_show == duration{}
+        || in.head().lineage != task_.lineages.at(0))
+      return true;
+    if (now() - healthy_at_ > times().health_gap())
+      healthy_since_ = now();
+    if (in.via == wire::channel::datagram)
+      healthy_at_ = now();
+    if (now() - healthy_since_ >= task_.health_to_show)
+      return true;
+    say("it has been evicted more than once, and rejoins once the cluster has answered it by UDP "
+        "for "
+        + std::to_string(std::chrono::ceil<std::chrono::seconds>(task_.health_to_show).count())
+        + " s without a break");
+    return false;
+  }
+
   /// The seeds are asked even while there are observers, who may be stuck in an old configuration.
   bool begin_round() override {
+    abandon_if_safe();
     if (const auto* application = std::get_if<applying>(&phase_)) {
       ask(application->observers);
       if (!is_unanswered() && ++rounds_ % 4 != 0)
         return false;
     }
-    ask_some(task_.peers, peers_at_once);
+    ask_some(peers_, peers_at_once);
     if (contact_)
       ask({*contact_});
     return true;
@@ -107,8 +179,13 @@ private:
 
   /// If datagrams get no answer, a stream may. Then the cluster can tell us that UDP is blocked.
   void ask(std::vector<address> places) {
+    if (now() >= asks_until_)
+      return;
     std::erase_if(places, [this](const auto& x) { return x == options().self || !is_dialable(x); });
-    const wire::join_request request{options().cluster, options().rules, task_.self,
+    // Large tags would put the request on a stream, whose answer shows no health.
+    auto is_bare = is<seeking>(phase_) && task_.health_to_show > duration{};
+    const wire::join_request request{options().cluster, options().rules,
+                                     is_bare ? with_tags(task_.self, {}) : task_.self,
                                      task_.returning};
     uses_streams_ = uses_streams_ || is_unanswered();
     send(places, known_, request);
@@ -118,18 +195,18 @@ private:
 
   void apply_to_observers(const wire::header& head, const wire::join_reply& reply) {
     if (known_.lineage != 0 && head.lineage != known_.lineage) {
-      if (now() - last_progress_ > times().lineage_patience())
+      if (now() - last_progress_ > times().lineage_patience() && !is_winding_down())
         tell(id_spent{id(), merge_target{{head.lineage, 0}, head.from}});
       return;
     }
     // The epoch may advance only on an answer that has checked the epochs between.
     auto checked = known_.at == epoch{}
                    || (reply.checked_since != epoch{} && reply.checked_since <= known_.at);
-    if (head.at <= known_.at || !checked)
+    if (head.at <= known_.at || !checked || is<abandoned>(phase_))
       return;
     RAPID_INVARIANT(known_.lineage == 0 || known_.lineage == head.lineage);
     known_ = head;
-    phase_ = applying{reply.observers};
+    phase_ = applying{reply.observers, reply.observers};
     last_progress_ = now();
     ask(reply.observers);
   }
@@ -164,7 +241,11 @@ private:
   }
 
   join_task task_;
-  std::variant<seeking, applying> phase_;
+  std::variant<seeking, applying, abandoned> phase_;
+  std::vector<address> peers_;
+  instant asks_until_ = instant::max();
+  instant healthy_since_{};
+  instant healthy_at_ = long_ago;
   wire::header known_; // The latest configuration that is known not to have had this id.
   std::optional<address> contact_;
   instant last_answer_{};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "consensus/membership/lineage_memory.hpp"
 #include "consensus/membership/process_life.hpp"
 #include "consensus/membership/rejoin_backoff.hpp"
 
@@ -13,12 +14,11 @@ namespace rapid::detail {
 /// again. A view is published only with this id in it. Nothing follows the state `left`.
 class member_life final : public process_life {
 public:
-  /// `remembered` are the peers from the state folder.
+  /// `remembered` and `lineages` are from the state folder.
   member_life(environment given, std::shared_ptr<configuration_pool> pool,
-              std::vector<address> remembered)
-      : process_life(std::move(given), std::move(pool)),
-        remembered_(std::move(remembered)), requests_{.tags = options().tags,
-                                                      .sick = !options().well},
+              std::vector<address> remembered, wire::lineage_list lineages = {})
+      : process_life(std::move(given), std::move(pool)), remembered_(std::move(remembered)),
+        lineages_(std::move(lineages)), requests_{.tags = options().tags, .sick = !options().well},
         backoff_(times()) {}
 
   using process_life::on;
@@ -27,12 +27,16 @@ public:
     return is<in_view>(phase_) || is<without_quorum>(phase_) ? published_ : nullptr;
   }
 
+  const wire::lineage_list& lineages() const noexcept { return lineages_; }
+
   std::optional<std::string> reform_obstacle() const override {
     if (!mode().members_own_lineage)
       return "only the ensemble decides views; start a majority of its servers";
     if (state() == member_state::member)
       return "this member has not lost its quorum, or not noticed yet; reform once its state says "
              "so";
+    if (config() && is_behind())
+      return "a later view exists, and this member is behind; mend its links, or restart it";
     if (!published_ || requests_.leave)
       return "this process has no view to reform; ask a member that has one";
     return std::nullopt;
@@ -43,20 +47,27 @@ public:
   /// Takes the tags and the health. Leaving has an event of its own.
   void on(const own_requests& latest) override {
     requests_ = {latest.tags, requests_.leave, latest.sick};
-    if (requests_.sick ? is<joining>(phase_) : is<waiting_for_health>(phase_))
-      join(); // For a joiner that has fallen sick, this ends the attempt.
+    if (requests_.sick && is<joining>(phase_))
+      tell(wind_down{});
+    else if (!requests_.sick && is<waiting_for_health>(phase_))
+      join();
     else if (config())
       tell(requests_);
   }
 
   void on(const founding_agreed& news) override {
-    if (is_joining_as(news.id))
+    if (is_joining_as(news.id) && !requests_.leave && !requests_.sick)
       found();
   }
 
   void on(const id_spent& news) override {
     if (is_joining_as(news.id))
       join(news.towards);
+  }
+
+  void on(const join_abandoned& news) override {
+    if (is_joining_as(news.id))
+      join();
   }
 
   void on(const join_progress& news) override {
@@ -76,10 +87,10 @@ public:
       return;
     if (news.latest.reachable)
       phase_ = in_view{{never}};
-    else
+    else if (is<in_view>(phase_))
       phase_ = without_quorum{{time_to_reform()}};
     report_quorum(news.latest, mode().quorum_remedy);
-    if (requests_.leave && !news.latest.reachable)
+    if (requests_.leave && news.latest.is_hopeless)
       finish_unconfirmed();
     wake_at(due());
   }
@@ -92,6 +103,14 @@ public:
                             + to_string(origin.lineage));
     former_ = last_peers();
     found(origin);
+  }
+
+  void on(const reform_warranted& news) override {
+    if (!has_place_in(news.in) || !is<without_quorum>(phase_) || reform_obstacle())
+      return;
+    log(severity::warn, "so many members have restarted that the last view is dead");
+    count(counter::automatic_reforms);
+    on(reform_requested{});
   }
 
   void on(const better_lineage_found& news) override {
@@ -119,12 +138,15 @@ public:
   void on(const leave_requested&) override {
     if (std::exchange(requests_.leave, true))
       return;
-    if (is<without_quorum>(phase_))
+    if (is<without_quorum>(phase_) && last_roll_call().is_hopeless)
       return finish_unconfirmed();
-    if (!is<in_view>(phase_))
+    if (config())
+      tell(requests_);
+    else if (is<joining>(phase_))
+      tell(wind_down{});
+    else
       return finish();
-    tell(requests_);
-    phase_ = in_view{{now() + times().leave_deadline()}};
+    leave_by_ = now() + times().leave_deadline();
     wake_at(due());
   }
 
@@ -140,10 +162,12 @@ public:
   void on(const wake&) override {
     if (now() < due())
       wake_at(due());
+    else if (requests_.leave)
+      finish_unconfirmed();
     else if (is<evicted>(phase_))
       join();
-    else if (is<in_view>(phase_))
-      finish_unconfirmed();
+    else if (config() && is_behind())
+      wake_at(now() + times().lag_memory());
     else
       on(reform_requested{});
   }
@@ -159,7 +183,6 @@ private:
   struct waiting_for_health : timed {};
   /// When due, it reforms.
   struct joining : timed {};
-  /// When due, it gives up waiting for its leave to be decided.
   struct in_view : timed {};
   /// When due, it reforms.
   struct without_quorum : timed {};
@@ -171,14 +194,17 @@ private:
   struct evicted : timed {};
   struct gone : timed {};
 
+  /// A leaver has only its deadline. Once it hands over, `leaving` keeps that.
   instant due() const {
+    if (requests_.leave && !is<handing_over>(phase_) && !is<gone>(phase_))
+      return leave_by_;
     return std::visit([](const timed& phase) { return phase.due; }, phase_);
   }
 
   member_state state() const override {
-    if (is<in_view>(phase_) || (is<handing_over>(phase_) && requests_.leave))
+    if ((is<in_view>(phase_) && !is_behind()) || (is<handing_over>(phase_) && requests_.leave))
       return member_state::member;
-    if (is<without_quorum>(phase_))
+    if (config())
       return member_state::no_quorum;
     if (is<evicted>(phase_))
       return member_state::evicted;
@@ -202,13 +228,19 @@ private:
     RAPID_INVARIANT(!is<gone>(phase_));
     id_ = random_id<member_id>();
     phase_ = joining{{never}};
-    tell(begin_incarnation{id_, former_});
+    // Without seeds, the remembered peers are the only way to others that have founded by
+    // themselves.
+    auto looks_for_peers = options().seeds.empty() && !lineages_.empty();
+    tell(begin_incarnation{
+        id_, {former_, looks_for_peers ? remembered_ : std::vector<address>{}, lineages_}});
     report();
     return {id_, options().self, options().name, requests_.tags};
   }
 
   void join(std::optional<merge_target> towards = std::nullopt) {
-    if (requests_.sick) {
+    if (requests_.leave) {
+      config() ? finish_unconfirmed() : finish();
+    } else if (requests_.sick) {
       phase_ = waiting_for_health{{never}};
       tell(end_incarnation{});
       log(severity::warn, "staying out until this process is well");
@@ -216,8 +248,10 @@ private:
     } else if (!published_ && options().seeds.empty() && remembered_.empty()) {
       found();
     } else {
+      auto is_first_id = !id_;
       tell(join_task{take_new_id(), published_ ? last_peers() : remembered_, towards,
-                     !published_ && mode().members_own_lineage, backoff_.has_evictions()});
+                     !published_ && mode().members_own_lineage, backoff_.has_evictions(),
+                     is_first_id, lineages_, std::exchange(health_to_show_, {})});
     }
   }
 
@@ -247,7 +281,8 @@ private:
     tell(install_configuration{next, change});
     if (!next->find(id_))
       return accept_removal(*next, *change);
-    phase_ = in_view{{requests_.leave ? due() : never}};
+    phase_ = in_view{{never}};
+    lineages_ = with_lineage_of(*next, std::move(lineages_));
     tell(requests_);
     publish(next, change);
   }
@@ -258,7 +293,7 @@ private:
                        + std::to_string(number(next.at())));
     phase_ =
         handing_over{{never}, requests_.leave ? std::nullopt : std::optional{cause.merge()->into}};
-    tell(start_handover{});
+    tell(start_handover{requests_.leave ? leave_by_ : now()});
     if (requests_.leave)
       return;
     auto detail = "merging into the lineage of " + to_string(cause.merge()->into.contact);
@@ -272,11 +307,16 @@ private:
       return finish();
     tell(end_incarnation{});
     count(counter::evictions);
-    auto wait = backoff_.after_eviction(now() - member_since_);
+    auto wait = times().probe_interval;
+    health_to_show_ = backoff_.after_eviction(now() - member_since_);
+    if (!published_)
+      health_to_show_ = {};
     phase_ = evicted{{options().rejoin ? now() + wait : never}};
     if (options().rejoin)
-      detail += "; rejoining in "
-                + std::to_string(std::chrono::ceil<std::chrono::seconds>(wait).count()) + " s";
+      detail +=
+          "; rejoining in "
+          + std::to_string(std::chrono::ceil<std::chrono::seconds>(wait + health_to_show_).count())
+          + " s" + (health_to_show_ > duration{} ? ", if its links stay healthy" : "");
     log(severity::warn, "evicted: " + detail);
     report(detail);
     wake_at(due());
@@ -298,10 +338,13 @@ private:
   std::variant<waiting_for_health, joining, in_view, without_quorum, handing_over, evicted, gone>
       phase_ = waiting_for_health{{never}};
   std::vector<address> remembered_;
+  wire::lineage_list lineages_;
   std::vector<address> former_; // The last view of the lineage before.
   own_requests requests_;
   rejoin_backoff backoff_;
   instant member_since_{};
+  duration health_to_show_{}; // By the next id.
+  instant leave_by_ = never;
 };
 
 } // namespace rapid::detail

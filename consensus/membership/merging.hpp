@@ -2,6 +2,7 @@
 
 #include "consensus/mechanisms/seed_poll.hpp"
 #include "consensus/membership/events.hpp"
+#include "consensus/membership/lineage_memory.hpp"
 #include "consensus/membership/merge_rule.hpp"
 
 namespace rapid::detail {
@@ -14,9 +15,9 @@ namespace rapid::detail {
 /// decision only while it has one. Either follows only a fresh answer to a query of its own.
 class merging : public seed_poll {
 public:
-  /// `former` is the last view of the lineage that this process came from.
-  merging(environment given, member_id self, std::vector<address> former)
-      : seed_poll(std::move(given), &settings::seeds), id_(self), former_(std::move(former)) {
+  merging(environment given, member_id self, search_plan plan)
+      : seed_poll(std::move(given), &settings::seeds), id_(self), former_(std::move(plan.former)),
+        remembered_(std::move(plan.remembered)), lineages_(std::move(plan.lineages)) {
     random_.shuffle(former_);
   }
 
@@ -29,7 +30,9 @@ public:
   void on(const installed& news) {
     config_ = news.config;
     has_quorum_ = true;
-    std::erase_if(former_, [this](const address& x) { return config_->find(x).has_value(); });
+    lineages_ = with_lineage_of(*config_, std::move(lineages_));
+    for (auto* list : {&former_, &remembered_})
+      std::erase_if(*list, [this](const address& x) { return config_->find(x).has_value(); });
     ask_contact();
     plan_round();
   }
@@ -48,8 +51,10 @@ public:
       return count(counter::dropped_foreign);
     const wire::lineage_summary ours{config_->lineage(), config_->data().weight, has_quorum_,
                                      config_->rules()};
-    send({head.from}, wire::about(*config_),
-         wire::seed_answer{in.body().nonce, in.body().dialed, id_, ours});
+    wire::seed_answer answer{in.body().nonce, in.body().dialed, id_, ours};
+    if (head.lineage == 0)
+      answer.lineages = lineages_; // A member that names its lineage has no use for them.
+    send({head.from}, wire::about(*config_), std::move(answer));
     if (head.lineage != 0 && head.lineage != wire::abbreviate(config_->lineage())
         && now() >= next_ask_back_) {
       next_ask_back_ = now() + times().probe_interval;
@@ -59,8 +64,12 @@ public:
 
   void on(const inbound<wire::seed_answer>& in) {
     const auto& theirs = in.body().cluster;
-    if (theirs && is_recent(in.body().nonce) && theirs->lineage != config_->lineage())
+    if (!theirs || theirs->lineage == config_->lineage())
+      return;
+    if (is_recent(in.body().nonce))
       meet(in.head().from, *theirs);
+    else if (is_recent(~in.body().nonce) && is_related(lineages_, in.body()))
+      ask(in.head().from);
   }
 
 private:
@@ -80,6 +89,8 @@ private:
       former_.clear();
     for (auto left = std::min<std::size_t>(former_.size(), is_eager ? 128 : 8); left > 0; --left)
       ask(former_[next_former_++ % former_.size()]);
+    for (auto left = std::min<std::size_t>(remembered_.size(), 8); left > 0; --left)
+      ask_who_lives_at(remembered_[next_remembered_++ % remembered_.size()]);
     ask_contact();
     return true;
   }
@@ -93,7 +104,7 @@ private:
 
   /// In a large cluster each member asks less often, so that no seed is flooded.
   std::optional<duration> round_gap() const override {
-    if ((seeds_.empty() && former_.empty() && !is_meeting())
+    if ((seeds_.empty() && former_.empty() && remembered_.empty() && !is_meeting())
         || (has_quorum_ && !mode().members_own_lineage))
       return std::nullopt;
     auto is_urgent = !has_quorum_ || is_meeting() || now() < eager_until_;
@@ -111,6 +122,14 @@ private:
       renew_nonce();
     send({where}, wire::about(*config_),
          wire::seed_query{options().cluster, nonce(), where, id_, false});
+  }
+
+  /// The query names no lineage, or an unrelated cluster would take it as a call to merge. Its
+  /// nonce is inverted, to tell the answer apart.
+  void ask_who_lives_at(const address& where) {
+    if (is_nonce_old())
+      renew_nonce();
+    send({where}, {}, wire::seed_query{options().cluster, ~nonce(), where, id_, false});
   }
 
   void meet(const address& contact, const wire::lineage_summary& theirs) {
@@ -134,11 +153,14 @@ private:
 
   member_id id_;
   std::vector<address> former_;
+  std::vector<address> remembered_;
+  wire::lineage_list lineages_;
   configuration_ptr config_;
   std::variant<alone, meeting> phase_;
   bool has_quorum_ = true;
   instant eager_until_{};
   std::size_t next_former_ = 0;
+  std::size_t next_remembered_ = 0;
   instant next_ask_back_{};
 };
 

@@ -3,6 +3,7 @@
 #include "consensus/membership/events.hpp"
 #include "consensus/protocol/machine.hpp"
 #include "rapid/status.hpp"
+#include "topology/attributes.hpp"
 #include "topology/configuration_pool.hpp"
 
 namespace rapid::detail {
@@ -15,14 +16,14 @@ struct actor_died {
   std::string cause;
 };
 
-// -- to the membership actor, which also takes `join_task`, `own_requests`, `quorum_report` and
-// `status` ----------------------------------------------------------------------------------------
+// -- to the membership actor, which also takes `join_task`, `wind_down`, `own_requests`,
+// `quorum_report` and `status`
+// ----------------------------------------------------------------------------------------
 
 /// Ends the actors of the last id, if there are any, and goes on under this one.
 struct begin_incarnation {
   member_id id;
-  /// The last view of the lineage that this process came from.
-  std::vector<address> former{};
+  search_plan search{};
 };
 struct end_incarnation {};
 
@@ -36,7 +37,9 @@ struct publish_view {
   change_ptr change;
 };
 
-struct start_handover {};
+struct start_handover {
+  instant deadline;
+};
 struct life_ended {};
 
 /// What a member's and a server's own state have in common: which decisions and snapshots to
@@ -56,6 +59,15 @@ public:
   /// Why `reform_requested` would do nothing now.
   virtual std::optional<std::string> reform_obstacle() const = 0;
 
+  /// The voters that do not answer, while there is no quorum.
+  std::vector<member> silent_voters() const {
+    std::vector<member> result;
+    if (config())
+      for (auto i : quorum_.silent)
+        result.push_back(config()->voters()[i]);
+    return result;
+  }
+
   virtual void on(const started&) = 0;
   virtual void on(const wake&) = 0;
   virtual void on(const leave_requested&) = 0;
@@ -70,6 +82,24 @@ public:
   virtual void on(const ensemble_convened&) {}
   virtual void on(const better_lineage_found&) {}
   virtual void on(const departed&) {}
+  virtual void on(const join_abandoned&) {}
+  virtual void on(const reform_warranted&) {}
+
+  void on(const lag_changed& news) {
+    if (!has_place_in(news.in))
+      return;
+    ahead_ = news.ahead;
+    count(counter::times_behind, ahead_ ? 1 : 0);
+    report_trouble();
+  }
+
+  void on(const overdue_changed& news) {
+    if (!has_place_in(news.in))
+      return;
+    is_overdue_ = news.is_overdue;
+    count(counter::overdue_changes, is_overdue_ ? 1 : 0);
+    report_trouble();
+  }
 
   void on(const decided& news) {
     if (!has_place_in(news.made.parent))
@@ -111,19 +141,26 @@ protected:
   }
 
   void report_quorum(const quorum_report& latest, std::string_view remedy) {
-    tell(latest);
-    auto detail = "only " + std::to_string(latest.present) + " of "
-                  + std::to_string(config()->voter_count()) + " " + std::string{mode().voters}
-                  + " answer; " + std::string{remedy};
+    tell(quorum_ = latest);
+    remedy_ = remedy;
     if (latest.reachable)
       log(severity::info, "a quorum answers again");
-    else
-      log(severity::warn, "no quorum: " + detail);
-    report(latest.reachable ? "" : detail);
+    report_trouble();
+  }
+
+  /// The view of a process that is behind has no quorum either, since that has moved on.
+  bool is_behind() const { return ahead_.has_value(); }
+  const quorum_report& last_roll_call() const { return quorum_; }
+
+  void forget_trouble() {
+    quorum_ = {.reachable = true};
+    ahead_.reset();
+    is_overdue_ = false;
   }
 
   void publish(const configuration_ptr& next, const change_ptr& change) {
     RAPID_INVARIANT(!change || (published_ && published_->id() == next->data().parent));
+    forget_trouble();
     count(counter::views);
     log(severity::info, "epoch " + std::to_string(number(next->at())) + " has "
                             + std::to_string(next->size())
@@ -138,8 +175,52 @@ protected:
   configuration_ptr published_;
 
 private:
+  std::string names_of_the_silent() const {
+    constexpr std::size_t most = 10;
+    std::string names;
+    auto silent = silent_voters();
+    for (const auto& who : std::span{silent}.first(std::min(most, silent.size())))
+      names += (names.empty() ? "" : ", ") + printable(who.name());
+    return silent.size() > most ? names + " and " + std::to_string(silent.size() - most) + " more"
+                                : names;
+  }
+
+  std::string trouble() const {
+    if (ahead_)
+      return "this process is behind: " + to_string(*ahead_)
+             + " has a later view, which it cannot fetch"
+             + (options().is_server() ? " or store; check its disk, and" : "; check")
+             + " that UDP and TCP are open both ways";
+    if (!quorum_.reachable)
+      return "only " + std::to_string(quorum_.present) + " of "
+             + std::to_string(config()->voter_count()) + " " + std::string{mode().voters}
+             + " answer; no answer from " + names_of_the_silent() + "; "
+             + std::string{
+                 quorum_.is_steady
+                     ? remedy_
+                     : "others answered just before, so look for a network that loses packets"};
+    if (is_overdue_)
+      return "a view change has been due for over "
+             + std::to_string(times().overdue_after() / std::chrono::seconds{1})
+             + " s; look for overload, or for members that cannot reach each other by UDP or TCP";
+    return {};
+  }
+
+  void report_trouble() {
+    auto detail = trouble();
+    auto is_new_state = state() != reported_.state;
+    if (report(detail) && !detail.empty())
+      log(severity::warn, (quorum_.reachable || ahead_ ? "" : "no quorum: ") + detail,
+          is_new_state ? "" : "trouble");
+  }
+
   std::shared_ptr<configuration_pool> pool_;
   status reported_;
+  // What is wrong in the current configuration.
+  quorum_report quorum_{.reachable = true};
+  std::string_view remedy_;
+  std::optional<address> ahead_;
+  bool is_overdue_ = false;
 };
 
 } // namespace rapid::detail

@@ -7,16 +7,18 @@
 
 namespace rapid::detail {
 
-/// How long an evicted member stays out: 1, 15, 75, 375 and then 600 probe intervals. Each 600
+/// How much unbroken health an evicted member must show before it rejoins: 0, 10, 25, 50 and then
+/// 100 probe intervals. The third step outlasts the good phases of the paper's flip-flop. Each 600
 /// intervals as a member take it one step back.
 class rejoin_backoff {
 public:
   explicit rejoin_backoff(timing times) : times_(times) {}
 
   duration after_eviction(duration as_member) {
-    constexpr std::array<int, 5> intervals{1, 15, 75, 375, 600};
+    constexpr std::array<int, 5> intervals{0, 10, 25, 50, 100};
+    constexpr int intervals_for_a_step_back = 600;
     auto forgiven =
-        static_cast<std::size_t>(as_member / (intervals.back() * times_.probe_interval));
+        static_cast<std::size_t>(as_member / (intervals_for_a_step_back * times_.probe_interval));
     evictions_ -= std::min(evictions_, forgiven);
     auto wait = intervals[evictions_] * times_.probe_interval;
     evictions_ = std::min(evictions_ + 1, intervals.size() - 1);

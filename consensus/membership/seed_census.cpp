@@ -30,9 +30,20 @@ std::vector<address> seed_census::addresses() const {
   return {all.begin(), all.end()};
 }
 
+std::string seed_census::name_at(const address& where) const {
+  for (const auto& [name, each] : seeds_)
+    if (!each.is_literal && std::ranges::binary_search(each.records, where))
+      return name;
+  return {};
+}
+
+bool seed_census::lists(const address& where) const {
+  return std::ranges::any_of(
+      seeds_, [&](const auto& x) { return std::ranges::binary_search(x.second.records, where); });
+}
+
 void seed_census::record(const address& dialed, answer said, instant now) {
-  auto listed = [&](const auto& x) { return std::ranges::binary_search(x.second.records, dialed); };
-  if (std::ranges::any_of(seeds_, listed))
+  if (lists(dialed))
     answers_[dialed] = {said, now};
 }
 
@@ -82,6 +93,14 @@ bool seed_census::is_lone_name() const {
 
 bool seed_census::is_able() const {
   return lists_self() && is_majority([](const answer&) { return true; });
+}
+
+bool seed_census::is_able_without_members() const {
+  return lists_self() && is_majority([](const answer& x) { return !x.is_member; });
+}
+
+bool seed_census::has_able_majority() const {
+  return is_majority([](const answer& x) { return x.able; });
 }
 
 bool seed_census::should_lead(instant now) const {

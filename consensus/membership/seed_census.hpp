@@ -20,6 +20,7 @@ public:
     bool able = false;
     /// It backs ours, in the current round.
     bool backs = false;
+    bool is_member = false;
   };
 
   /// With an `expect` above 0, that is the number of seeds, whatever the list says.
@@ -29,6 +30,10 @@ public:
   /// Replaces a seed's addresses, and returns those that are new.
   std::vector<address> set_records(const std::string& name, std::vector<address> records);
   std::vector<address> addresses() const;
+
+  /// The DNS name that has this address, or nothing.
+  std::string name_at(const address& where) const;
+  bool lists(const address& where) const;
 
   void record(const address& dialed, answer said, instant now);
 
@@ -45,6 +50,12 @@ public:
 
   /// Whether this process is among its seeds, and a majority of them answers.
   bool is_able() const;
+
+  /// Whether it would be if no member of a cluster answered.
+  bool is_able_without_members() const;
+
+  /// Whether a majority of the seeds say that they are able.
+  bool has_able_majority() const;
 
   /// Whether it should ask for backing: it has the least id of the able, and seeds that are in a
   /// cluster have had time to say so.

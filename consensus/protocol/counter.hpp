@@ -13,6 +13,10 @@ namespace rapid::detail {
   X(fast_decisions)                                                                                \
   X(fallback_ballots)                                                                              \
   X(fallback_decisions)                                                                            \
+  X(empty_changes)                                                                                 \
+  X(overdue_changes)                                                                               \
+  X(times_behind)                                                                                  \
+  X(packets_from_pieces)                                                                           \
   X(reinforcements)                                                                                \
   X(deadline_promotions)                                                                           \
   X(repairs_sent)                                                                                  \
@@ -21,6 +25,7 @@ namespace rapid::detail {
   X(evictions)                                                                                     \
   X(foundings)                                                                                     \
   X(reforms)                                                                                       \
+  X(automatic_reforms)                                                                             \
   X(dissolutions)                                                                                  \
   X(moves)                                                                                         \
   X(storage_errors)                                                                                \
@@ -50,6 +55,8 @@ namespace rapid::detail {
   X(dropped_joiners_full)                                                                          \
   X(dropped_proposals_full)                                                                        \
   X(dropped_ballots_full)                                                                          \
+  X(dropped_pieces_full)                                                                           \
+  X(dropped_repeated_requests)                                                                     \
   X(dropped_send_queue_full)                                                                       \
   X(dropped_send_failed)                                                                           \
   X(dropped_connections_full)                                                                      \

@@ -76,9 +76,18 @@ struct installed {
 
 /// A roll call of the voters of the configuration `in` has ended.
 struct quorum_report {
-  config_id in;
+  config_id in{};
   bool reachable = false;
   member_index present = 0;
+  /// The voters that have not answered. Set only if there is no quorum.
+  std::vector<member_index> silent{};
+  /// So many have stayed silent through two calls that the rest are no quorum. Lost packets alone
+  /// hardly ever cause that.
+  bool is_steady = false;
+  /// The ports of all the silent are closed, or have another id, so waiting is of no use.
+  bool is_hopeless = false;
+
+  bool operator==(const quorum_report&) const = default;
 };
 
 } // namespace rapid::detail

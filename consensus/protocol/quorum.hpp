@@ -58,6 +58,16 @@ private:
   std::vector<std::uint8_t> bytes_;
 };
 
+/// The members for which `test` holds.
+template <class Test>
+member_set members_where(member_index universe, Test test) {
+  member_set result{universe};
+  for (member_index i = 0; i < universe; ++i)
+    if (test(i))
+      result.insert(i);
+  return result;
+}
+
 /// How many equal votes decide the fast round. Any two such sets and any classic quorum share a
 /// member.
 constexpr member_index fast_quorum(member_index members) noexcept {

@@ -41,6 +41,7 @@ struct settings {
   bool well = true;
   /// For a server, the whole ensemble.
   std::vector<host_and_port> peers{};
+  bool auto_reform = true;
 
   bool is_server() const noexcept { return !peers.empty(); }
 };

@@ -80,6 +80,17 @@ struct timing {
   duration renewal() const { return 10 * probe_interval; }
   duration report_life() const { return 25 * probe_interval; }
 
+  /// For which a change is due before the status says so.
+  duration overdue_after() const { return 30 * probe_interval; }
+
+  /// For which a process knows of a later epoch before it says that it is behind, and for which
+  /// that knowledge lasts without a new sign.
+  duration lag_notice() const { return 5 * probe_interval; }
+  duration lag_memory() const { return 8 * probe_interval; }
+
+  /// For which a subject may stay in one old epoch before its observers ignore its answers.
+  duration lag_limit() const { return 15 * probe_interval; }
+
   /// For which a roll call waits for answers, and rests after it got them.
   duration roll_call() const { return 3 * probe_interval; }
 
@@ -119,16 +130,29 @@ struct timing {
   /// After a reform or a merge, for which members seek the rest of their former view eagerly.
   duration regrouping() const { return 60 * probe_interval; }
 
-  /// Between one wave of members that reform by timeout and the next.
+  /// For which a member has no quorum, and no sign of a later view, before it reforms unasked.
+  duration reform_patience() const { return 5 * probe_interval; }
+
+  /// For which a process with no seeds looks for its former cluster before it founds one, and the
+  /// same while members of that cluster answer but have no quorum, since those may reform.
+  duration search_time() const { return probe_interval * 5 / 2; }
+  duration survivor_patience() const { return 15 * probe_interval; }
+
+  /// A longer gap between answers ends the unbroken health that an evicted process must show.
+  duration health_gap() const { return 2 * probe_interval; }
+
+  /// Between one wave of members that reform unasked and the next.
   duration reform_stagger() const { return 3 * probe_interval; }
 
   /// For which one step of a key rotation keeps others out, unless it ends sooner.
   duration key_claim() const { return 20 * probe_interval; }
 
-  /// For which a leaver waits for its removal, and then for the others to learn of it. The first is
-  /// long, because a leaver that gives up is a lost voter, and several can cost the quorum. A
-  /// leaver that has no quorum does not wait.
+  /// For which a leaver waits in all: for its removal, and for the others to learn of it. It is
+  /// long,
+  /// because a leaver that gives up is a lost voter, and several can cost the quorum.
   duration leave_deadline() const { return 25 * probe_interval; }
+
+  /// The least that a removed member waits for the others to learn of it, if they do not answer.
   duration handover_deadline() const { return 3 * probe_interval; }
 };
 

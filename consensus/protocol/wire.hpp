@@ -12,6 +12,10 @@ namespace rapid::detail::wire {
 
 inline constexpr std::uint32_t protocol_version = 1;
 
+/// What a release has added within that version. Release 0.1.0 is revision 0. Revision 1 takes a
+/// `piece`.
+inline constexpr std::uint32_t own_revision = 1;
+
 /// With the IPv6 and UDP headers, this fits the smallest MTU of 1,280.
 inline constexpr std::size_t max_datagram_bytes = 1200;
 
@@ -20,12 +24,20 @@ inline constexpr std::size_t max_datagram_body_bytes = 1090;
 
 inline constexpr std::size_t max_message_bytes = std::size_t{32} << 20U;
 
-enum class channel { datagram, stream };
+enum class channel {
+  datagram,
+  stream,
+  /// Only for sending, on a repeated try: as `datagram`, but what goes on a stream also goes in
+  /// pieces, in case streams are blocked.
+  either,
+};
 
 struct header {
   address from;
   std::uint64_t lineage = 0;
   epoch at{};
+  /// The sender's. Idle probes leave it out.
+  std::uint32_t revision = 0;
 };
 
 inline std::uint64_t abbreviate(const lineage_id& id) {
@@ -49,7 +61,8 @@ enum class probe_purpose : std::uint32_t {
   roll_call,
   alarm,
   confirmation,
-  seating
+  seating,
+  leave_check
 };
 
 struct digests {
@@ -141,12 +154,17 @@ struct lineage_summary {
   cluster_rules rules{};
 };
 
+/// The lineages that a process has been in, abbreviated, the latest first.
+using lineage_list = std::vector<std::uint64_t>;
+inline constexpr std::size_t max_remembered_lineages = 8;
+
 struct seed_query {
   std::string cluster;
   std::uint64_t nonce = 0;
   address dialed;
   member_id asker;
   bool wants_backing = false;
+  std::string seed{};
 };
 
 struct seed_answer {
@@ -157,6 +175,10 @@ struct seed_answer {
   bool reaches_cluster = false;
   bool able = false;
   bool backs = false;
+  bool is_new = false;
+  bool would_found = false;
+  bool reaches_quorum = false;
+  lineage_list lineages{};
 };
 
 enum class key_action { list, claim, release, install, use, remove };
@@ -206,10 +228,20 @@ struct server_answer {
   std::uint64_t list_digest = 0;
 };
 
-using body =
-    std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted, join_request,
-                 join_reply, prepare, promise, accept, accepted, outbid, versions, seed_query,
-                 seed_answer, key_order, key_report, suspects, relay, server_query, server_answer>;
+inline constexpr std::size_t piece_bytes = 1024;
+inline constexpr std::size_t max_pieces = 128;
+
+struct piece {
+  std::uint64_t digest = 0;
+  std::uint32_t index = 0;
+  std::uint32_t count = 0;
+  std::string bytes;
+};
+
+using body = std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted,
+                          join_request, join_reply, prepare, promise, accept, accepted, outbid,
+                          versions, seed_query, seed_answer, key_order, key_report, suspects, relay,
+                          server_query, server_answer, piece>;
 
 struct packet {
   header head;

@@ -43,6 +43,30 @@ struct cluster_fixture : simulated_cluster {
     return epoch(rest.front()) - before;
   }
 
+  bool says(std::size_t host, std::string_view words) const {
+    return at(host).status.detail.find(words) != std::string::npos;
+  }
+
+  bool reaches(std::size_t host, member_state state, duration limit = 30s) {
+    return time.run_until([&] { return at(host).status.state == state; }, limit);
+  }
+
+  /// Starts the hosts 0 to `size` - 1, which all list the first `seeds` of them.
+  void form_from_seeds(std::size_t size, std::size_t seeds) {
+    for (auto host : hosts(0, size))
+      start(host, hosts(0, seeds));
+    BOOST_REQUIRE(converge(hosts(0, size)));
+    time.run_for(3s + time.random().within(1s));
+  }
+
+  /// Drops all streams to and from that host.
+  void block_streams(std::size_t host) {
+    auto touches = [host](auto from, auto to) {
+      return host_of(from) == host || host_of(to) == host;
+    };
+    network.add({.applies = touches, .loss = 1, .only = wire::channel::stream});
+  }
+
   /// Shows each packet with a `Body` to `pass`, which says whether to let it through.
   template <class Body, class Pass>
   void filter(Pass pass) {

@@ -7,13 +7,24 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from history import Agent, in_one_view, violations
 from processes import BIN, Cluster, Process, ip_of
-from systems import Member
+from systems import Member, address_set
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 120  # No test asserts a speed. This only ends one that would hang.
 # Markup, a shell command, a terminal's escapes, a line break and a reversal of the text.
 HOSTILE = "<img src=x onerror=alert(1)>\"'$(touch pwned);\x1b[2J\x9b\n\t\u202e\\é"
+
+
+def joining(*hosts):
+    return "--join", ",".join(map(ip_of, hosts))
+
+
+def cutting_off(*hosts, only=""):
+    """Firewall rules. They spare HTTP, so that a test can still ask."""
+    spared = "th sport != 7380 th dport != 7380"
+    return [f"ip {end} {address_set(hosts)} {only} {spared} drop" for end in ("saddr", "daddr")]
 
 
 class AgentTest(unittest.TestCase):
@@ -23,6 +34,7 @@ class AgentTest(unittest.TestCase):
         os.chdir(self.folder)
         self.cluster = self.enterContext(Cluster())
         self.agents = {}
+        self.launched = []
 
     def wait(self, done):
         self.cluster.wait(done, PATIENCE)
@@ -41,6 +53,26 @@ class AgentTest(unittest.TestCase):
             [program, "agent", "--bind", ip_of(host), "--http", ip_of(host), *seeds, *flags]))
         self.wait(lambda: agent.said("listening as"))
         return agent
+
+    def launch(self, host, *flags, program="rapid", prefix=()):
+        """An agent with no seeds but those in `flags`, whose views are checked at the end."""
+        if not self.launched:
+            self.addCleanup(lambda: self.assertEqual(list(violations(self.launched)), []))
+        path = program if os.path.isabs(program) else str(BIN / program)
+        command = [*prefix, path, "agent", "--bind", ip_of(host), "--http", ip_of(host), *flags]
+        agent = self.agents[host] = self.cluster.adopt(Agent(command, f"{ip_of(host)}:7946"))
+        self.launched.append(agent)
+        return agent
+
+    def await_one_view(self, hosts):
+        self.wait(lambda: in_one_view([self.agents[host] for host in hosts]))
+        return self.agents[hosts[0]].views[-1]
+
+    def kill(self, *hosts):
+        for host in hosts:
+            self.agents[host].kill()
+        for host in hosts:
+            self.await_exit(self.agents[host])
 
     def form(self, size, *flags):
         for host in range(size):

@@ -20,7 +20,7 @@ public:
     auto at = view_.epoch() + input_.PickValueInArray({0, 0, 0, 1, 1, 2, -1, 1000});
     return {where(),
             input_.PickValueInArray({view_.lineage().high, view_.lineage().high, 0UL, 7UL}),
-            epoch{at}};
+            epoch{at}, below(3)};
   }
 
   wire::body body(const wire::header& head) {
@@ -94,6 +94,8 @@ private:
                                   several(&nonsense::where)};
       case 22:
         return wire::server_answer{number(), id(), some_rules(), number()};
+      case 23:
+        return wire::piece{number(), below(3), below(3), "x"};
       default:
         return wire::key_report{number(), number(), static_cast<wire::key_problem>(below(4)), {1}};
     }
@@ -130,7 +132,7 @@ private:
   decision some_decision() { return {view_.id(), some_change()}; }
 
   wire::probe probe() {
-    return {wire::abbreviate(id()), number(), wire::probe_purpose{below(7)}, {number(), number()}};
+    return {wire::abbreviate(id()), number(), wire::probe_purpose{below(8)}, {number(), number()}};
   }
 
   alert some_alert() {

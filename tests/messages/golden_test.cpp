@@ -17,15 +17,20 @@ namespace {
 
 const keyring sample_keys{{{1, 2, 3}}, {{4, 5, 6}}};
 
-/// Checks that `bytes` are the golden ones of that name, and returns those.
-std::string golden(const std::string& name, const std::string& bytes) {
+std::string golden(const std::string& name) {
   std::ifstream file{RAPID_SOURCE_DIR "/tests/messages/golden.txt"};
   std::map<std::string, std::string> all;
   for (std::string key; file >> key;)
     file >> all[key];
-  auto hex = boost::algorithm::hex_lower(bytes);
-  BOOST_TEST((all[name] == hex), "golden.txt lacks the line: " << name << ' ' << hex);
   return boost::algorithm::unhex(all[name]);
+}
+
+/// Checks that `bytes` are the golden ones of that name, and returns those.
+std::string golden(const std::string& name, const std::string& bytes) {
+  auto released = golden(name);
+  BOOST_TEST((released == bytes),
+             "golden.txt lacks the line: " << name << ' ' << boost::algorithm::hex_lower(bytes));
+  return released;
 }
 
 } // namespace
@@ -68,7 +73,10 @@ BOOST_AUTO_TEST_CASE(a_sealed_packet_opens_only_whole_and_with_its_key_and_name)
 BOOST_AUTO_TEST_CASE(stored_files_are_written_and_read_as_released) {
   const std::vector<std::uint64_t> configured{sample_keys[0].fingerprint()};
   auto keys = golden("keys_v1", stored::encode(stored::keys{configured, sample_keys}));
-  auto peers = golden("peers_v1", stored::encode(stored::peers{"default", {fixed_address(1)}}));
+  auto peers =
+      golden("peers_v2", stored::encode(stored::peers{"default", {fixed_address(1)}, {7, 9}}));
+  BOOST_CHECK(
+      (std::get<stored::peers>(stored::decode_peers(peers)).lineages == wire::lineage_list{7, 9}));
   BOOST_CHECK(std::get<stored::keys>(stored::decode_keys(keys)).rotated == sample_keys);
   BOOST_CHECK(std::get<stored::keys>(stored::decode_keys(keys)).configured == configured);
   BOOST_CHECK(std::get<stored::peers>(stored::decode_peers(peers)).addresses.at(0)
@@ -105,6 +113,20 @@ BOOST_AUTO_TEST_CASE(any_damage_to_a_stored_file_shows) {
       BOOST_CHECK(std::get<stored::problem>(stored::decode_keys(bytes))
                   == stored::problem::damaged);
   }
+}
+
+BOOST_AUTO_TEST_CASE(peers_of_version_1_open_whole_and_name_no_lineage) {
+  auto peers = std::get<stored::peers>(stored::decode_peers(golden("peers_v1")));
+  BOOST_CHECK(peers.cluster == "default" && peers.addresses == std::vector{fixed_address(1)});
+  BOOST_TEST(peers.lineages.empty());
+}
+
+BOOST_AUTO_TEST_CASE(the_revision_comes_before_all_that_release_0_1_0_wrote) {
+  auto head = sample_header();
+  head.revision = 1;
+  auto bytes = golden("revision_1", wire::encode(head, sample_bodies().at("fetch")));
+  BOOST_TEST(bytes.ends_with(golden("fetch")));
+  BOOST_TEST(std::get<wire::packet>(wire::decode(bytes)).head.revision == 1U);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -58,6 +58,8 @@ struct diagnostics {
   std::vector<alert> removals;
   /// The ensemble, if there is one.
   std::vector<member> servers;
+  /// While there is no quorum: the members, or the servers, that did not answer the last roll call.
+  std::vector<member> silent{};
 };
 
 } // namespace rapid

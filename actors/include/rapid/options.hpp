@@ -106,6 +106,9 @@ struct options {
 
   /// Whether the application is well at the start. See `set_health`.
   bool well = true;
+
+  /// Whether survivors with no quorum reform unasked once restarts show that their view is dead.
+  bool auto_reform = true;
 };
 
 /// Adds the `rapid.*` options and the library's error texts. Call it before the configuration is

@@ -5,6 +5,8 @@
 #include <boost/endian/conversion.hpp>
 #include <fcntl.h>
 
+#include "actors/platform/heap.hpp"
+
 namespace rapid::detail {
 
 using asio::ip::tcp;
@@ -15,6 +17,16 @@ struct stream_listener::connection {
       : socket(std::move(accepted)), deadline(socket.get_executor()) {
     error_code ignored;
     source = address_of(*socket.remote_endpoint(ignored).data()).value_or(address{});
+  }
+
+  connection(const connection&) = delete;
+  connection& operator=(const connection&) = delete;
+  ~connection() { free_body(); }
+
+  void free_body() {
+    auto bytes = body.size();
+    std::string{}.swap(body);
+    give_memory_back(bytes);
   }
 
   tcp::socket socket;
@@ -94,7 +106,7 @@ void stream_listener::read_body(const connection_ptr& link) {
                      if (link->body.size() < link->length)
                        return read_body(link);
                      listener_->on_packet(link->body, wire::channel::stream, link->source);
-                     std::string{}.swap(link->body);
+                     link->free_body();
                      release_body(*link);
                      read_length(link);
                    });

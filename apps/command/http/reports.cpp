@@ -57,7 +57,8 @@ json edges_report(const diagnostics& seen) {
   return {{"observers", briefs_of(seen.observers)},
           {"subjects", subjects},
           {"pending", pending},
-          {"servers", briefs_of(seen.servers)}};
+          {"servers", briefs_of(seen.servers)},
+          {"silent", briefs_of(seen.silent)}};
 }
 
 json keys_report(const key_census& census) {

@@ -11,7 +11,7 @@ namespace rapid::command {
 json brief_of(const member& who);
 json briefs_of(const std::vector<member>& list);
 
-/// Observers, subjects, pending alerts and servers.
+/// Observers, subjects, pending alerts, servers, and those who are missing from a quorum.
 json edges_report(const diagnostics& seen);
 
 json keys_report(const key_census& census);

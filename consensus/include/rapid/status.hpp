@@ -12,7 +12,8 @@ enum class member_state {
   joining,
   /// In the current view.
   member,
-  /// In its last view, but too few of that view answer. It publishes no view until they do.
+  /// In its last view, but too few of that view answer, or they have moved on to a view that it
+  /// cannot fetch. It publishes no view until that ends.
   no_quorum,
   /// Removed against its will. Unless `options::rejoin` is off, `joining` follows after a wait.
   evicted,

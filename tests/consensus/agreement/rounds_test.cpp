@@ -158,4 +158,47 @@ BOOST_AUTO_TEST_CASE(the_schedule_gives_way_to_a_higher_ballot_and_ends_with_its
   BOOST_CHECK(!schedule.start_at());
 }
 
+BOOST_FIXTURE_TEST_CASE(a_leave_gets_a_vote_only_once_those_who_stay_have_answered, fast_voter) {
+  auto leave = compose(*config, {{}, {}, {sample_member(4)}, {}});
+  BOOST_TEST(on(cut_changed{leave}) == "check_stayers; fast_round_status");
+  BOOST_TEST(on(stayers_answered{cut.change->digest()}) == "");
+  BOOST_CHECK(on(stayers_answered{leave.change->digest()})
+                  .starts_with("persist; fast_round_status; votes"));
+}
+
+BOOST_FIXTURE_TEST_CASE(a_coordinator_proposes_a_leave_only_with_a_quorum_of_the_next_configuration,
+                        classic_voter) {
+  cut = compose(*config, {{}, {}, {sample_member(0)}, {}});
+  coordinate();
+  BOOST_TEST(on(from(2, config, promise{{1, 0}, 2, {}, {}, nullptr, 0})) == "persist");
+  BOOST_TEST(on(from(1, config, promise{{1, 0}, 1, {}, {}, nullptr, 0}))
+             == "persist; accept to 1 2");
+}
+
+BOOST_FIXTURE_TEST_CASE(leavers_do_not_evict_the_only_member_that_would_stay, classic_voter) {
+  BOOST_CHECK(
+      compose(*config, {{sample_member(2)}, {}, {sample_member(0), sample_member(1)}, {}}).change
+      == nullptr);
+  BOOST_CHECK(compose(*config, {{sample_member(2)}, {}, {sample_member(0)}, {}}).change != nullptr);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_vote_that_was_not_chosen_ends_in_an_empty_change, classic_voter) {
+  BOOST_TEST(on(fast_round_status{proposal{nullptr, member_set{}}, true, false}) == "close_round");
+  on(round_closed{cut.change});
+  BOOST_TEST(on(from(1, config, promise{{1, 0}, 1, {}, {}, nullptr, 0}))
+             == "persist; accept to 1 2");
+  auto empty = sent<accept>().change;
+  BOOST_CHECK(config->apply(*empty)->members() == config->members());
+}
+
+BOOST_FIXTURE_TEST_CASE(a_vote_whose_body_never_comes_binds_until_a_quorum_has_promised_without_it,
+                        classic_voter) {
+  coordinate();
+  on(from(2, config, promise{{1, 0}, 2, {0, 1}, removal_of(1)->digest(), nullptr, 0}));
+  BOOST_TEST(times_in(wait(1s), "accept") == 0);
+  BOOST_TEST(on(from(1, config, promise{{1, 0}, 1, {}, {}, nullptr, cut.failure_digest}))
+             == "persist; accept to 1 2");
+  BOOST_CHECK(sent<accept>().change == cut.change);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

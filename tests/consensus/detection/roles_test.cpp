@@ -163,4 +163,15 @@ BOOST_FIXTURE_TEST_CASE(a_probe_is_relayed_to_members_only, relay_transcript) {
   BOOST_TEST(on(from(1, config, request)) == "");
 }
 
+BOOST_FIXTURE_TEST_CASE(the_answers_of_a_subject_that_stays_in_an_old_epoch_stop_counting,
+                        observer_of_four) {
+  auto next = config->apply(*make_change({sample_member(5)}));
+  observe_in(next);
+  const wire::ack answer{{wire::abbreviate(sample_member(1).id())}};
+  BOOST_TEST(on(from(1, config, answer)) == "for_edge");
+  now += 16s;
+  BOOST_TEST(on(from(1, config, answer)) == "");
+  BOOST_TEST(on(from(1, next, answer)) == "for_edge");
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -204,4 +204,44 @@ BOOST_AUTO_TEST_CASE(a_lone_name_makes_a_majority_only_with_expect) {
   }
 }
 
+BOOST_FIXTURE_TEST_CASE(a_joiner_that_has_asked_no_observer_winds_down_at_once, joiner_nine) {
+  BOOST_TEST(on(wind_down{}) == "join_abandoned");
+  BOOST_TEST(in_turn({observers_in(config, epoch{}), on(found_at(0))}) == "");
+}
+
+BOOST_FIXTURE_TEST_CASE(a_joiner_that_has_asked_goes_on_and_at_last_lets_its_vouchers_expire,
+                        joiner_nine) {
+  observers_in(config, epoch{});
+  BOOST_TEST(on(wind_down{}) == "");
+  BOOST_TEST(times_in(wait(20s), "join_request to 1 2") > 30);
+  auto quiet = wait(4900ms);
+  BOOST_TEST(times_in(quiet, "join_request") + times_in(quiet, "join_abandoned") == 0);
+  BOOST_TEST(times_in(wait(1s), "join_abandoned") == 1);
+}
+
+BOOST_FIXTURE_TEST_CASE(an_evicted_joiner_applies_only_after_unbroken_answers, joiner_nine) {
+  start(join_task{
+      .self = self, .lineages = {wire::abbreviate(config->lineage())}, .health_to_show = 10s});
+  auto answer_for = [this](int seconds) {
+    std::string text;
+    for (; seconds > 0; --seconds, now += 1s)
+      text += observers_in(config, epoch{});
+    return times_in(text, "join_request");
+  };
+  BOOST_TEST(answer_for(8) == 0);
+  now += 2s;
+  BOOST_TEST(answer_for(10) == 0);
+  BOOST_TEST(answer_for(1) == 1);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_seed_learns_its_own_name_from_another_that_asks_by_it, seed_of_three) {
+  options.seeds = {{"a.test", 7946}, {"b.test", 7946}};
+  start(join_task{.self = {{1, 0}, loopback(0)}, .may_found = true});
+  next();
+  const resolution own{"a.test:7946", {loopback(77)}, {}};
+  BOOST_TEST(on(own) == "seed_query to 77");
+  on(from(1, wire::header{}, wire::seed_query{"default", 1, loopback(0), {1, 1}, false, own.name}));
+  BOOST_TEST(on(own) == "seed_query to 0");
+}
+
 BOOST_AUTO_TEST_SUITE_END()

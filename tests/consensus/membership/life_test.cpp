@@ -38,7 +38,7 @@ configuration_ptr lineage_of_three(std::uint64_t lineage, std::uint32_t weight) 
 struct seeker_of_nine : transcript<merging> {
   seeker_of_nine() {
     options.seeds = {{loopback(9).host(), 7946}};
-    start(sample_member(0).id(), std::vector<address>{});
+    start(sample_member(0).id(), search_plan{});
     on(installed{config});
     BOOST_TEST(next() == "resolve");
     BOOST_TEST(on(resolution{"", {loopback(1), loopback(9)}, {}}) == "seed_query to 9");
@@ -95,7 +95,7 @@ BOOST_FIXTURE_TEST_CASE(a_reform_takes_a_lost_quorum_and_names_its_origin, found
   BOOST_TEST(quorum(false) == "quorum_report; status no-quorum");
   BOOST_CHECK(on(reform_requested{}).ends_with("status member; publish_view"));
   BOOST_CHECK(machine->config()->data().origin == origin);
-  BOOST_TEST(told<begin_incarnation>().former.size() == 2U);
+  BOOST_TEST(told<begin_incarnation>().search.former.size() == 2U);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_reform_by_timeout_is_called_off_when_the_quorum_returns,
@@ -111,19 +111,19 @@ BOOST_FIXTURE_TEST_CASE(a_member_whose_actor_dies_steps_down, founder_of_three) 
   BOOST_TEST(on(actor_died{"test"}) == "end_incarnation; status evicted");
 }
 
-BOOST_AUTO_TEST_CASE(each_eviction_lengthens_the_wait_and_time_as_a_member_shortens_it) {
+BOOST_AUTO_TEST_CASE(each_eviction_asks_for_more_health_and_time_as_a_member_for_less) {
   rejoin_backoff backoff{{}};
-  for (auto wait : {1s, 15s, 75s, 375s, 600s, 600s})
+  for (auto wait : {0s, 10s, 25s, 50s, 100s, 100s})
     BOOST_CHECK(backoff.after_eviction(10s) == wait);
-  BOOST_CHECK(backoff.after_eviction(20min) == 75s);
-  BOOST_CHECK(backoff.after_eviction(24h) == 1s);
+  BOOST_CHECK(backoff.after_eviction(20min) == 25s);
+  BOOST_CHECK(backoff.after_eviction(24h) == 0s);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_leaver_departs_once_a_quorum_has_the_next_configuration,
                         leaver_transcript) {
   auto before = sample_configuration(4);
   auto after = before->apply(*removal_of(0, removal_reason::left));
-  start(after);
+  start(after, now);
   BOOST_TEST(times_in(next(), "probe") == 3);
   BOOST_TEST(in_turn({on(ack_from(1, after)), on(ack_from(2, before))}) == "");
   BOOST_TEST(on(ack_from(2, after)) == "departed");
@@ -159,6 +159,28 @@ BOOST_FIXTURE_TEST_CASE(a_late_answer_or_a_query_of_another_lineage_starts_no_me
   BOOST_TEST(
       on(from(9, lineage_of_three(2, 5), wire::seed_query{"default", 1, loopback(0), {9, 9}}))
       == "seed_answer to 9; seed_query to 9");
+}
+
+BOOST_FIXTURE_TEST_CASE(a_leaver_with_no_quorum_waits_unless_the_others_are_gone,
+                        founder_of_three) {
+  quorum(false);
+  BOOST_TEST(on(leave_requested{}) == "own_requests");
+  BOOST_TEST(wait(20s) == "");
+  BOOST_CHECK(on(quorum_changed{{machine->config()->id(), false, 1, {1, 2}, true, true}})
+                  .ends_with("life_ended"));
+}
+
+BOOST_FIXTURE_TEST_CASE(a_member_that_is_behind_says_so_and_does_not_reform, founder_of_three) {
+  BOOST_TEST(on(lag_changed{machine->config()->id(), loopback(1)}) == "status no-quorum");
+  BOOST_TEST(on(reform_requested{}) == "");
+  BOOST_CHECK(decide(removal_of(2)).ends_with("status member; publish_view"));
+}
+
+BOOST_FIXTURE_TEST_CASE(a_leaver_whose_successors_are_silent_stays_until_its_deadline,
+                        leaver_transcript) {
+  start(sample_configuration(3), now + 20s);
+  BOOST_TEST(times_in(wait(19s), "departed") == 0);
+  BOOST_TEST(times_in(wait(1s), "departed") == 1);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
