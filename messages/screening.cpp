@@ -80,8 +80,13 @@ bool all_fields(part kind, std::string_view bytes, Visit visit) {
     if (content.size() != length || !in.Skip(static_cast<int>(length)))
       return false;
     auto rule = std::ranges::find(rules, tag >> 3U, &nesting::field);
-    if (!visit(rule != rules.end() && type == length_delimited ? &*rule : nullptr, content,
-               bytes.substr(start, position() - start)))
+    auto whole = bytes.substr(start, position() - start);
+    auto is_nested = rule != rules.end() && type == length_delimited;
+    // The parser refuses some padded numbers, and would do that only after all items before them.
+    auto is_padded =
+        whole.size() - length
+        != CodedOutputStream::VarintSize32(tag) + CodedOutputStream::VarintSize64(length);
+    if ((is_nested && is_padded) || !visit(is_nested ? &*rule : nullptr, content, whole))
       return false;
   }
   return true;
@@ -137,7 +142,13 @@ std::optional<std::string> strip(part kind, std::string_view bytes,
 } // namespace
 
 bool has_bounded_lists(std::string_view packet) {
-  return list_counter{}.is_bounded(part::packet, packet);
+  // The parser would build a first body whole, and then drop it for the second.
+  auto has_lists = false;
+  auto ends_with_its_lists = [&](const nesting* rule, auto, auto) {
+    return !std::exchange(has_lists, rule != nullptr);
+  };
+  return all_fields(part::packet, packet, ends_with_its_lists)
+         && list_counter{}.is_bounded(part::packet, packet);
 }
 
 std::optional<std::string>

@@ -9,6 +9,10 @@
 #include "command/flags.hpp"
 #include "command/suggestion.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace rapid::command {
 namespace {
 
@@ -169,6 +173,10 @@ private:
 } // namespace rapid::command
 
 int main(int argc, char** argv) {
+#ifdef __GLIBC__
+  // By default each large block that is freed raises this, and the heap then keeps that much.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
   using namespace rapid::command;
   try {
     return command_line{}.run(argc, argv);

@@ -88,10 +88,13 @@ void demand_progress(simulated_cluster& cluster, const fault_record& faults, sta
         && cluster.defaults.reform_after == duration{}) {
       auto host = time.random().pick(with_a_view(cluster, cluster.running()));
       cluster.note("reform", {host});
+      // A member that is behind refuses until it has called the roll, and is asked again.
+      auto before = cluster.total(counter::reforms);
       cluster.reform(host);
-      has_reformed = true;
-      others_are_done = false;
-      since = time.now();
+      time.settle();
+      has_reformed = cluster.total(counter::reforms) > before;
+      others_are_done = others_are_done && !has_reformed;
+      since = has_reformed ? time.now() : since;
     }
     others_are_done =
         others_are_done || is_in_order(cluster, all_but_the_evicted(cluster), plan.can_found);

@@ -129,7 +129,9 @@ quorum_loss assess_quorums(const simulated_cluster& cluster, const fault_record&
       return quorum_loss::none;
     if (facts.graceful_acts_killed(*dead))
       return quorum_loss::by_graceful_acts;
-    if (facts.restarts_are_evidence(held, seeds))
+    // Any sign of a later view keeps survivors from reforming unasked.
+    auto is_latest = held.epoch() == cluster.check.views_of(lineage).rbegin()->first;
+    if (is_latest && facts.restarts_are_evidence(held, seeds))
       result = quorum_loss::heals_itself;
   }
   return result;

@@ -50,7 +50,7 @@ void run(simulated_cluster& cluster, std::size_t servers) {
   if (!cluster.converge(hosts(0, size)))
     return cluster.check.report("liveness", "the cluster did not form");
   cluster.time.run_for(random.within(3s));
-  faults.inject(5s + random.within(size > 60 ? 20s : 40s));
+  faults.inject(5s + random.within(size >= 20 ? 20s : 40s));
   if (cluster.check.violations().empty())
     demand_progress(cluster, record, faults.plan());
   audit(cluster, record);

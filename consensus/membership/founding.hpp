@@ -58,7 +58,8 @@ public:
     if (!census_.lists(reply.dialed) && !task_.lineages.empty()
         && !is_related(task_.lineages, reply))
       return;
-    if (reply.able && reply.id < id())
+    // One whose file names no lineage yields to any whose file does, since those will not know it.
+    if (reply.able && (reply.id < id() || (task_.lineages.empty() && !reply.lineages.empty())))
       found_alone_at_ = std::max(found_alone_at_, now() + times().search_time());
     if (reply.cluster) {
       note_member(reply);
@@ -119,7 +120,7 @@ private:
   /// a lower rate, as survivors with no quorum need to know it.
   bool skips_round() {
     return !is_seedless() && is_joiner_answered()
-           && (now() - started_at_ < times().joiner_expiry() || ++rounds_ % 3 != 0);
+           && (now() - started_at_ < times().joiner_expiry() || rounds_++ % 3 != 0);
   }
 
   bool is_joiner_answered() const { return now() - joiner_answered_at_ < times().seed_patience(); }

@@ -32,7 +32,7 @@ public:
   using seed_poll::on;
 
   void on(const started&) {
-    last_answer_ = last_progress_ = now();
+    last_answer_ = last_progress_ = last_round_ = now();
     on(wake{});
   }
 
@@ -71,6 +71,7 @@ public:
   void on(const inbound<wire::join_reply>& in) {
     if (in.body().joiner != id())
       return;
+    discount_pause();
     last_answer_ = now();
     if (auto* application = std::get_if<applying>(&phase_))
       application->unrefused = application->observers;
@@ -84,10 +85,10 @@ public:
         return fetch_snapshot(head);
       case outcome::take_new_id:
         // A member says this also if it merely lacks the history. One that has it may answer soon.
-        if (head.lineage == known_.lineage && head.at > known_.at
-            && now() - last_progress_ > times().probe_interval)
-          tell(id_spent{id()});
-        return;
+        if (head.lineage != known_.lineage || head.at <= known_.at
+            || now() - last_progress_ <= times().probe_interval)
+          return;
+        return is_winding_down() ? withdraw_by(now()) : tell(id_spent{id()});
       case outcome::pending:
         if (now() - std::max(last_progress_, last_said_) > times().longest_wait())
           say("the cluster answers but has not admitted this process; it may have no quorum");
@@ -115,6 +116,13 @@ private:
 
   const member_id& id() const noexcept { return task_.self.id(); }
   bool is_unanswered() const { return now() - last_answer_ > times().probe_interval; }
+
+  /// The time for which this process was paused says nothing about its lineage, and is no reason to
+  /// leave that for another while it may be admitting this id.
+  void discount_pause() {
+    if (now() - last_round_ > times().seed_patience())
+      last_answer_ = last_progress_ = last_round_ = now();
+  }
 
   /// Observers give a joiner up once it stops asking, and a vote that they began may take a while.
   duration time_to_expire() const { return times().joiner_expiry() + times().ballot_timeout(); }
@@ -157,6 +165,8 @@ private:
 
   /// The seeds are asked even while there are observers, who may be stuck in an old configuration.
   bool begin_round() override {
+    discount_pause();
+    last_round_ = now();
     abandon_if_safe();
     if (const auto* application = std::get_if<applying>(&phase_)) {
       ask(application->observers);
@@ -251,6 +261,7 @@ private:
   instant last_answer_{};
   instant last_progress_{};
   instant last_said_{};
+  instant last_round_{};
   std::optional<instant> next_fetch_;
   unsigned rounds_ = 0;
   bool uses_streams_ = false;

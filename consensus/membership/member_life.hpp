@@ -35,8 +35,9 @@ public:
     if (state() == member_state::member)
       return "this member has not lost its quorum, or not noticed yet; reform once its state says "
              "so";
-    if (config() && is_behind())
-      return "a later view exists, and this member is behind; mend its links, or restart it";
+    if (is<in_view>(phase_))
+      return "this member is behind, but a quorum of its view may answer; mend its links, or "
+             "restart it";
     if (!published_ || requests_.leave)
       return "this process has no view to reform; ask a member that has one";
     return std::nullopt;
@@ -166,8 +167,6 @@ public:
       finish_unconfirmed();
     else if (is<evicted>(phase_))
       join();
-    else if (config() && is_behind())
-      wake_at(now() + times().lag_memory());
     else
       on(reform_requested{});
   }

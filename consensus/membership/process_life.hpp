@@ -190,7 +190,10 @@ private:
       return "this process is behind: " + to_string(*ahead_)
              + " has a later view, which it cannot fetch"
              + (options().is_server() ? " or store; check its disk, and" : "; check")
-             + " that UDP and TCP are open both ways";
+             + " that UDP and TCP are open both ways"
+             + (quorum_.is_steady && mode().members_own_lineage
+                    ? "; if all who had that view are gone for good, run `rapid reform`"
+                    : "");
     if (!quorum_.reachable)
       return "only " + std::to_string(quorum_.present) + " of "
              + std::to_string(config()->voter_count()) + " " + std::string{mode().voters}

@@ -14,8 +14,8 @@ namespace rapid::detail {
 /// quorum, or they are a majority of the seeds, and would found a cluster if no survivor answered
 /// them.
 ///
-/// Invariant: it warrants a reform only after `reform_patience` in which the same members were
-/// silent, and nobody showed a later epoch or a cluster that has a quorum.
+/// Invariant: it warrants a reform only after `reform_patience` in which it had the evidence, the
+/// same members were silent, and nobody showed a later epoch or a cluster that has a quorum.
 class reform_check : public seed_poll {
 public:
   static constexpr std::size_t members_a_round = 128;
@@ -35,7 +35,7 @@ public:
       return;
     }
     if (is<resting>(phase_))
-      phase_ = gathering{now(), member_set{config_->size()}};
+      phase_ = gathering{member_set{config_->size()}};
     std::get<gathering>(phase_).silent = report.silent;
     plan_round();
   }
@@ -59,13 +59,14 @@ public:
 private:
   struct resting {};
   struct gathering {
-    instant since;
     /// The members at whose addresses new processes have answered.
     member_set replaced;
     std::vector<member_index> silent{};
     std::size_t next_silent = 0;
     int rounds = 0;
     instant last_round{};
+    instant evidence_since{};
+    instant evidence_at = long_ago;
     instant warranted_since = instant::max();
   };
 
@@ -92,8 +93,15 @@ private:
     if (now() - std::exchange(run->last_round, now()) > times().seed_patience())
       run->rounds = 0; // This process was paused, and may have missed an objection.
     census_.begin_round(now());
-    auto is_warranted = run->rounds == rounds_needed && has_evidence(*run)
-                        && now() - std::max(objected_at_, run->since) >= times().reform_patience();
+    if (has_evidence(*run)) {
+      // A lost answer or a failed lookup is no break in the evidence.
+      if (now() - std::exchange(run->evidence_at, now()) > times().reform_patience())
+        run->evidence_since = now();
+    }
+    auto is_warranted = run->rounds == rounds_needed
+                        && now() - run->evidence_at <= times().reform_patience()
+                        && run->evidence_at - std::max(objected_at_, run->evidence_since)
+                               >= times().reform_patience();
     run->warranted_since = is_warranted ? std::min(run->warranted_since, now()) : instant::max();
     if (is_warranted && now() - run->warranted_since >= stagger(*run)) {
       RAPID_INVARIANT(!run->silent.empty());

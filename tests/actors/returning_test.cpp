@@ -225,4 +225,17 @@ BOOST_FIXTURE_TEST_CASE(peers_that_release_0_1_0_has_stored_are_joined_by_the_cl
   BOOST_TEST(stored.lineages == std::vector{at(0).view.lineage().high});
 }
 
+BOOST_AUTO_TEST_CASE(a_power_loss_in_the_middle_of_an_upgrade_ends_in_one_lineage) {
+  for_seeds(10, [](cluster_fixture& c) {
+    give_disks(c, {0, 1});
+    c.form(2);
+    c.crash({0, 1});
+    c.disks[1]->files["peers"] =
+        detail::stored::encode(detail::stored::peers{"default", {address_of(0)}});
+    c.start(0, {});
+    c.start(1, {});
+    BOOST_TEST(c.converge({0, 1}, 10s));
+  });
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -23,8 +23,8 @@ def joining(*hosts):
 
 def cutting_off(*hosts, only=""):
     """Firewall rules. They spare HTTP, so that a test can still ask."""
-    spared = "th sport != 7380 th dport != 7380"
-    return [f"ip {end} {address_set(hosts)} {only} {spared} drop" for end in ("saddr", "daddr")]
+    return ["tcp sport 7380 accept", "tcp dport 7380 accept",
+            *(f"ip {end} {address_set(hosts)} {only} drop" for end in ("saddr", "daddr"))]
 
 
 class AgentTest(unittest.TestCase):
@@ -118,8 +118,8 @@ class AgentTest(unittest.TestCase):
         self.assertEqual(answer.status, 200)
         return json.load(answer)
 
-    def metric(self, name):
-        lines = self.request("/metrics").read().decode().splitlines()
+    def metric(self, name, host=0):
+        lines = self.request("/metrics", host=host).read().decode().splitlines()
         return float(dict(line.rsplit(" ", 1) for line in lines)[name])
 
     def assert_inert(self, text):

@@ -8,6 +8,8 @@ from agents import AgentTest, cutting_off, joining
 from processes import firewall, ip_of
 
 QUICK = ("--probe-interval", "400ms")
+FOREIGN = 'rapid_drops_total{cause="foreign"}'
+MALFORMED = 'rapid_drops_total{cause="malformed"}'
 
 
 def field(number, content):
@@ -138,9 +140,16 @@ class Recovery(AgentTest):
         for refused, body in enumerate(bodies, 1):
             with socket.create_connection((ip_of(0), 7946)) as link:
                 link.sendall(struct.pack(">I", len(head + body)) + head + body)
-            self.wait(lambda: self.metric("rapid_dropped_malformed_total") == refused)
+            self.wait(lambda: self.metric(MALFORMED) == refused)
         if "san.so" not in Path(f"/proc/{target.child.pid}/maps").read_text():
             peak = int(status.read_text().partition("VmHWM:")[2].split()[0])
             self.assertLess(peak, 4 * 32 * 1024)
+            self.wait(lambda: target.private_kib() < before + 4096)
+            # This one is valid, and only of another lineage.
+            accepted = head + field(7, valid_alert * 200)
+            foreign = self.metric(FOREIGN)
+            with socket.create_connection((ip_of(0), 7946)) as link:
+                link.sendall(struct.pack(">I", len(accepted)) + accepted)
+            self.wait(lambda: self.metric(FOREIGN) > foreign)
             self.wait(lambda: target.private_kib() < before + 4096)
         self.assertEqual(self.await_one_view(range(3))["epoch"], 3)

@@ -39,9 +39,8 @@ class Release(AgentTest):
             self.stop(3)
             self.await_one_view(range(3))
             for host in range(3):
-                counters = self.request("/metrics", host=host).read().decode()
-                self.assertIn("rapid_dropped_malformed_total 0\n", counters)
-                self.assertIn("rapid_dropped_senseless_total 0\n", counters)
+                for cause in ("malformed", "senseless"):
+                    self.assertEqual(self.metric(f'rapid_drops_total{{cause="{cause}"}}', host), 0)
             self.kill(0, 1, 2)
 
     def test_a_rolling_upgrade_keeps_the_lineage_the_peers_and_the_rotated_key(self):

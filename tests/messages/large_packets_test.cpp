@@ -131,4 +131,12 @@ BOOST_AUTO_TEST_CASE(wrong_pieces_make_no_packet_and_partial_ones_are_bounded) {
                == (digest == wire::reassembly::max_partial_packets));
 }
 
+BOOST_AUTO_TEST_CASE(what_the_parser_would_refuse_or_drop_only_at_the_end_is_refused_first) {
+  auto alert = field(1, "\x08\x01");
+  BOOST_TEST(wire::has_bounded_lists(field(7, alert + alert)));
+  BOOST_TEST(
+      !wire::has_bounded_lists(field(7, alert + std::string{"\x0a\x80\x80\x80\x80\x80\0", 7})));
+  BOOST_TEST(!wire::has_bounded_lists(field(7, alert) + field(5, "")));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

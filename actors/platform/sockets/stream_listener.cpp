@@ -19,22 +19,12 @@ struct stream_listener::connection {
     source = address_of(*socket.remote_endpoint(ignored).data()).value_or(address{});
   }
 
-  connection(const connection&) = delete;
-  connection& operator=(const connection&) = delete;
-  ~connection() { free_body(); }
-
-  void free_body() {
-    auto bytes = body.size();
-    std::string{}.swap(body);
-    give_memory_back(bytes);
-  }
-
   tcp::socket socket;
   asio::steady_timer deadline;
   address source;
   std::array<unsigned char, 4> prefix{};
   std::size_t length = 0;
-  std::string body;
+  std::vector<char, unmapping_allocator<char>> body;
   std::size_t counted = 0; // Its share of `buffered_`.
 };
 
@@ -105,8 +95,10 @@ void stream_listener::read_body(const connection_ptr& link) {
                        return drop(link, counter::dropped_malformed);
                      if (link->body.size() < link->length)
                        return read_body(link);
-                     listener_->on_packet(link->body, wire::channel::stream, link->source);
-                     link->free_body();
+                     listener_->on_packet({link->body.data(), link->body.size()},
+                                          wire::channel::stream, link->source);
+                     link->body = decltype(link->body){};
+                     give_memory_back(link->length);
                      release_body(*link);
                      read_length(link);
                    });

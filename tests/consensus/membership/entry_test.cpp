@@ -244,4 +244,26 @@ BOOST_FIXTURE_TEST_CASE(a_seed_learns_its_own_name_from_another_that_asks_by_it,
   BOOST_TEST(on(own) == "seed_query to 0");
 }
 
+BOOST_FIXTURE_TEST_CASE(
+    a_joiner_that_winds_down_outwaits_its_vouchers_even_if_told_to_take_a_new_id, joiner_nine) {
+  observers_in(config, epoch{});
+  on(wind_down{});
+  wait(1100ms);
+  BOOST_TEST(on(from(0, config->apply(*removal_of(1)),
+                     wire::join_reply{self.id(), wire::join_outcome::take_new_id}))
+             == "");
+  BOOST_TEST(times_in(wait(4900ms), "join_abandoned") == 0);
+  BOOST_TEST(times_in(wait(1s), "join_abandoned") == 1);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_joiner_turns_to_another_lineage_after_silence_but_not_after_its_own_pause,
+                        joiner_nine) {
+  observers_in(config, epoch{});
+  auto other = configuration::found({7, 7}, sample_member(0), {});
+  now += 1min;
+  BOOST_TEST(observers_in(other, epoch{}) == "");
+  wait(4100ms);
+  BOOST_TEST(observers_in(other, epoch{}) == "id_spent");
+}
+
 BOOST_AUTO_TEST_SUITE_END()

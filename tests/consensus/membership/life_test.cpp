@@ -183,4 +183,11 @@ BOOST_FIXTURE_TEST_CASE(a_leaver_whose_successors_are_silent_stays_until_its_dea
   BOOST_TEST(times_in(wait(1s), "departed") == 1);
 }
 
+BOOST_FIXTURE_TEST_CASE(a_member_that_is_behind_and_has_lost_its_quorum_can_be_reformed,
+                        founder_of_three) {
+  on(lag_changed{machine->config()->id(), loopback(1)});
+  quorum(false);
+  BOOST_CHECK(on(reform_requested{}).ends_with("status member; publish_view"));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -76,4 +76,14 @@ BOOST_FIXTURE_TEST_CASE(a_sign_of_a_later_view_puts_a_reform_off_and_a_quorum_en
   BOOST_TEST(wait(1min) == "");
 }
 
+BOOST_FIXTURE_TEST_CASE(
+    fresh_evidence_leaves_time_for_objections_however_long_the_quorum_has_been_lost,
+    survivor_of_five) {
+  lose_quorum();
+  BOOST_TEST(!reforms_with({2, 3}));
+  auto before = now;
+  BOOST_TEST(reforms_with({4}));
+  BOOST_CHECK(now - before >= 5s);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
