@@ -4,6 +4,7 @@
 
 #include "consensus/detection/alert_table.hpp"
 #include "consensus/protocol/wire.hpp"
+#include "topology/attributes.hpp"
 
 namespace rapid::detail::wire {
 
@@ -63,7 +64,8 @@ constexpr std::uint32_t length_delimited = 2;
 /// a field that holds no list, and `whole` has the field's tag and length too.
 template <class Visit>
 bool all_fields(part kind, std::string_view bytes, Visit visit) {
-  auto rules = std::ranges::equal_range(nestings, kind, {}, &nesting::outer);
+  const std::span rules{std::ranges::lower_bound(nestings, kind, {}, &nesting::outer),
+                        std::ranges::upper_bound(nestings, kind, {}, &nesting::outer)};
   CodedInputStream in{reinterpret_cast<const std::uint8_t*>(bytes.data()),
                       static_cast<int>(bytes.size())};
   auto position = [&] { return static_cast<std::size_t>(in.CurrentPosition()); };

@@ -104,5 +104,9 @@ if(RAPID_INSTALL AND NOT RAPID_SANITIZE)
   endforeach()
 endif()
 
+# Only package/check builds this. It is listed for clang-tidy's sake.
+add_library(package_user OBJECT EXCLUDE_FROM_ALL package/main.cpp)
+target_link_libraries(package_user PRIVATE rapid::patterns rapid::testing)
+
 # Only scripts/fuzz builds these. Elsewhere they are listed for clang-tidy's sake.
 add_subdirectory(fuzz EXCLUDE_FROM_ALL)

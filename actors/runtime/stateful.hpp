@@ -9,11 +9,18 @@
 
 namespace rapid::detail {
 
+template <class Signature>
+struct message_of;
+template <class Message>
+struct message_of<takes<Message>> {
+  using type = Message;
+};
+
 /// A behavior that passes each message of the interface to `state.on`.
-template <class State, class... Messages>
-typename receiver<Messages...>::behavior_type pass_all_to(State& state,
-                                                          const receiver<Messages...>*) {
-  return {[&state](const Messages& message) { state.on(message); }...};
+template <class State, class... Signatures>
+caf::typed_behavior<Signatures...> pass_all_to(State& state,
+                                               const caf::typed_actor<Signatures...>*) {
+  return {[&state](const typename message_of<Signatures>::type& message) { state.on(message); }...};
 }
 
 /// A typed actor round a state class, which CAF 0.17's `stateful_actor` cannot pass arguments to.

@@ -69,15 +69,16 @@ void fault_injector::fault_overlapping_sides(duration span) {
   auto few = (std::ssize(order) - 3) / 2;
   victims_ = {order.begin(), order.begin() + few};
   cluster_.note("cut some links of", victims_);
-  cluster_.protect(without(order, victims_));
   const host_list more{order.begin() + few, order.begin() + 2 * few + 1};
+  // Indirect probes bridge each link or not by chance, so either side may be the first to reach L.
+  auto is_bridged = cluster_.defaults.indirect_probes > 0;
+  cluster_.protect(without(without(order, victims_), is_bridged ? more : host_list{}));
   record_.impair({.applies = links(victims_, more), .loss = 1}, 1h);
   record_.impair({.applies = links(more, victims_), .loss = 1}, 1h);
   auto is_out = [&, id = cluster_[victims_.front()].status.id] {
     return cluster_[order.back()].view.find(id) == nullptr;
   };
-  // Indirect probes bridge these links, and then nobody need go.
-  if (cluster_.defaults.indirect_probes == 0
+  if (!is_bridged
       && !cluster_.time.run_until(is_out,
                                   liveness_intervals * cluster_.defaults.times.probe_interval))
     cluster_.check.report("liveness", "the members with the most reports were not removed");

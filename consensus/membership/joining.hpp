@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "consensus/mechanisms/seed_poll.hpp"
 #include "consensus/membership/events.hpp"
 #include "topology/attributes.hpp"
@@ -37,8 +39,9 @@ public:
   }
 
   void on(const wind_down&) {
-    withdraw_by(is<seeking>(phase_) ? long_ago
-                                    : now() + times().leave_deadline() - time_to_expire());
+    auto last_request = now() + times().leave_deadline() - time_to_expire();
+    asks_until_ = std::min(asks_until_, is<seeking>(phase_) ? long_ago : last_request);
+    abandon_if_safe();
   }
 
   void on(const refusal& sign) {
@@ -74,7 +77,7 @@ public:
     discount_pause();
     last_answer_ = now();
     if (auto* application = std::get_if<applying>(&phase_))
-      application->unrefused = application->observers;
+      note_answer(*application, in.head().from, in.body().outcome);
     const auto& head = in.head();
     switch (in.body().outcome) {
       case outcome::observers:
@@ -85,19 +88,15 @@ public:
         return fetch_snapshot(head);
       case outcome::take_new_id:
         // A member says this also if it merely lacks the history. One that has it may answer soon.
-        if (head.lineage != known_.lineage || head.at <= known_.at
-            || now() - last_progress_ <= times().probe_interval)
-          return;
-        return is_winding_down() ? withdraw_by(now()) : tell(id_spent{id()});
+        if (head.lineage == known_.lineage && head.at > known_.at
+            && now() - last_progress_ > times().probe_interval && !is_winding_down())
+          tell(id_spent{id()});
+        return;
       case outcome::pending:
         if (now() - std::max(last_progress_, last_said_) > times().longest_wait())
           say("the cluster answers but has not admitted this process; it may have no quorum");
         return;
       default:
-        if (is_winding_down()
-            && (in.body().outcome == outcome::udp_blocked
-                || in.body().outcome == outcome::tcp_blocked))
-          withdraw_by(now());
         return explain(to_string(head.from), in.body());
     }
   }
@@ -111,6 +110,8 @@ private:
     std::vector<address> observers;
     /// Those whose ports have not been closed since the last answer.
     std::vector<address> unrefused;
+    /// Those whose last answer was that UDP or TCP is blocked. They have not vouched.
+    std::set<address> blocked{};
   };
   struct abandoned {};
 
@@ -128,9 +129,16 @@ private:
   duration time_to_expire() const { return times().joiner_expiry() + times().ballot_timeout(); }
   bool is_winding_down() const { return asks_until_ != instant::max(); }
 
-  void withdraw_by(instant when) {
-    asks_until_ = std::min(asks_until_, when);
-    abandon_if_safe();
+  void note_answer(applying& application, const address& from, outcome said) {
+    application.unrefused = application.observers;
+    if (std::ranges::count(application.observers, from) == 0)
+      return;
+    if (said == outcome::udp_blocked || said == outcome::tcp_blocked)
+      application.blocked.insert(from);
+    else if (said != outcome::observers)
+      application.blocked.erase(from);
+    if (is_winding_down() && application.blocked.size() == application.observers.size())
+      asks_until_ = std::min(asks_until_, now());
   }
 
   void abandon_if_safe() {

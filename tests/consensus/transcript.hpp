@@ -134,10 +134,12 @@ private:
 
   template <class Effect, class Filter>
   const Effect& last(Filter is_wanted) const {
-    for (auto each = effects_.rbegin(); each != effects_.rend(); ++each)
-      if (const auto* found = std::get_if<Effect>(&*each); found != nullptr && is_wanted(*found))
-        return *found;
-    throw std::logic_error("the machine has had no such effect");
+    auto found = std::find_if(effects_.rbegin(), effects_.rend(), [&](const effect& x) {
+      return is<Effect>(x) && is_wanted(std::get<Effect>(x));
+    });
+    if (found == effects_.rend())
+      throw std::logic_error("the machine has had no such effect");
+    return std::get<Effect>(*found);
   }
 
   static std::string describe(send_packet packet) {

@@ -252,8 +252,18 @@ BOOST_FIXTURE_TEST_CASE(
   BOOST_TEST(on(from(0, config->apply(*removal_of(1)),
                      wire::join_reply{self.id(), wire::join_outcome::take_new_id}))
              == "");
-  BOOST_TEST(times_in(wait(4900ms), "join_abandoned") == 0);
-  BOOST_TEST(times_in(wait(1s), "join_abandoned") == 1);
+  BOOST_TEST(times_in(wait(20s), "join_abandoned") == 0);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_joiner_winds_down_early_only_if_every_observer_finds_it_blocked,
+                        joiner_nine) {
+  observers_in(config, epoch{});
+  on(wind_down{});
+  const wire::join_reply blocked{self.id(), wire::join_outcome::tcp_blocked};
+  on(from(1, config, blocked));
+  BOOST_TEST(times_in(wait(10s), "join_abandoned") == 0);
+  on(from(2, config, blocked));
+  BOOST_TEST(times_in(wait(6s), "join_abandoned") == 1);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_joiner_turns_to_another_lineage_after_silence_but_not_after_its_own_pause,
