@@ -16,7 +16,9 @@ struct removal_case {
   duration interval() const { return cluster.defaults.times.probe_interval; }
 
   /// Reports are about one view, and an edge's evidence is no older than this.
-  period window() const { return {cluster.first_seen.at(before.id()) - 15 * interval(), at}; }
+  period window() const {
+    return faults.with_suspensions({cluster.first_seen.at(before.id()) - 15 * interval(), at});
+  }
 
   bool had_given_up_its_id() const {
     const auto& ids = owner().ids;

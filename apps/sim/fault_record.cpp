@@ -39,6 +39,13 @@ void fault_record::end_all() {
   }
 }
 
+period fault_record::with_suspensions(period when) const {
+  for (auto i = suspensions_.size(); i-- > 0;)
+    if (suspensions_[i].overlaps(when))
+      when.from -= suspensions_[i].to - suspensions_[i].from;
+  return when;
+}
+
 bool fault_record::could_miss(std::size_t observer, std::size_t subject, period when) const {
   auto is_between = [&, x = address_of(observer), y = address_of(subject)](const on_links& each) {
     return each.when.overlaps(when) && each.fault.only != detail::wire::channel::stream

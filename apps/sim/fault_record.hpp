@@ -31,6 +31,10 @@ public:
 
   void end_all();
 
+  /// `when`, begun earlier by the time for which all were suspended in it. Evidence does not age
+  /// while its holder stands still.
+  period with_suspensions(period when) const;
+
   /// Whether `observer` had any cause in that time to find `subject` slow or silent, other than a
   /// fault of the subject's own machine.
   bool could_miss(std::size_t observer, std::size_t subject, period when) const;
