@@ -32,8 +32,8 @@ inline constexpr mode decentralized_mode{
     .outlives_members = false,
     .voters = "members",
     .contact = "member",
-    .quorum_remedy = "restore the network, or if they are gone for good, run `rapid reform` on any "
-                     "one survivor"};
+    .quorum_remedy = "restore the network, or if they are gone for good, reform the cluster from "
+                     "any one survivor with `rapid reform`"};
 
 inline constexpr mode centralized_mode{
     .members_own_lineage = false,
