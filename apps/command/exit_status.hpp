@@ -11,7 +11,7 @@ enum exit_status { success = 0, failure = 1, wrong_usage = 2, evicted = 3 };
 
 /// Writes the one line that names the cause.
 inline exit_status fail(exit_status status, const std::string& cause) {
-  std::cerr << "rapid: " << inert(cause) << std::endl;
+  std::cerr << "rapid: " + inert(cause) + '\n'; // In one write, so that no reader gets half of it.
   return status;
 }
 

@@ -53,7 +53,7 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_reported_and_kept) {
 }
 
 BOOST_AUTO_TEST_CASE(a_file_of_a_later_release_stops_the_start_and_stays_as_it_is) {
-  std::string file{"RAPIDP\0\2", 8};
+  std::string file{"RAPIDP\0\3", 8};
   auto sum = XXH3_64bits(file.data(), file.size());
   for (int shift = 56; shift >= 0; shift -= 8)
     file += static_cast<char>(sum >> shift);
