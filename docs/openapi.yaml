@@ -210,7 +210,7 @@ components:
     Status:
       type: object
       required: [state, detail, role, version, cluster, lineage, epoch, size, id, name, address,
-                 observers, subjects, pending, servers]
+                 observers, subjects, pending, servers, silent]
       properties:
         <<: *brief
         state: {enum: [joining, member, no-quorum, evicted, left]}
@@ -223,6 +223,7 @@ components:
         size: {type: integer}
         observers: {$ref: "#/components/schemas/Briefs"}
         servers: {$ref: "#/components/schemas/Briefs"}
+        silent: {$ref: "#/components/schemas/Briefs"}
         subjects:
           type: array
           items:
