@@ -4,10 +4,11 @@ add_library(rapid STATIC
   io/packet_io.cpp io/saved_state.cpp keys/key_holder.cpp keys/key_rotation.cpp keys/key_survey.cpp
   membership/diagnostics_collector.cpp membership/incarnation.cpp membership/membership_actor.cpp
   membership/publisher.cpp platform/logger.cpp platform/real_host.cpp platform/side_thread.cpp
-  platform/sockets/datagram_socket.cpp platform/sockets/host_addresses.cpp
+  platform/sockets/datagram_socket.cpp platform/sockets/host_addresses.cpp platform/sockets/lifelines.cpp
   platform/sockets/socket_transport.cpp platform/sockets/stream_listener.cpp
-  platform/sockets/stream_sender.cpp platform/state_folder.cpp runtime/custom_monitor.cpp
-  runtime/error.cpp runtime/replay_group.cpp runtime/timer_batcher.cpp)
+  platform/sockets/stream_sender.cpp platform/state_folder.cpp platform/timer_queue.cpp
+  runtime/custom_monitor.cpp
+  runtime/error.cpp runtime/replay_group.cpp)
 add_library(rapid::rapid ALIAS rapid)
 rapid_library(rapid rapid)
 target_include_directories(rapid PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
@@ -16,7 +17,8 @@ target_link_libraries(rapid
   PRIVATE rapid_messages PkgConfig::rapid_sodium spdlog::spdlog)
 
 add_library(rapid_simulation STATIC
-  api/test_kit.cpp platform/simulated/simulated_network.cpp platform/simulated/simulated_process.cpp
+  api/test_kit.cpp platform/simulated/simulated_lifelines.cpp platform/simulated/simulated_network.cpp
+  platform/simulated/simulated_process.cpp
   platform/simulated/timeline.cpp)
 add_library(rapid::testing ALIAS rapid_simulation)
 rapid_library(rapid_simulation testing)

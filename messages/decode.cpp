@@ -57,8 +57,10 @@ public:
       case pb::Packet::kProbe:
         return probe_of(in.probe());
       case pb::Packet::kAck:
-        return ack{probe_of(in.ack()), in.ack().stranger()};
+        return ack{probe_of(in.ack()), in.ack().stranger(), turn_clock_of(in.ack())};
       case pb::Packet::kAlerts:
+        if (!in.alerts().hint().empty())
+          return hint{id_of<member_id>(in.alerts().hint())};
         return alerts{read_all(in.alerts().alerts())};
       case pb::Packet::kVotes:
         return votes{read_all(in.votes().bitmaps())};
@@ -168,6 +170,11 @@ private:
   template <class Message>
   static probe probe_of(const Message& in) {
     return {in.target(), in.nonce(), probe_purpose{in.purpose()}, {in.alerts(), in.votes()}};
+  }
+
+  std::uint32_t turn_clock_of(const pb::Ack& in) {
+    require(in.turn_clock() <= max_turn_clock);
+    return in.turn_clock();
   }
 
   member read(const pb::Member& in) {

@@ -95,6 +95,11 @@ void write(const probe& x, pb::Packet& packet) {
 void write(const ack& x, pb::Packet& packet) {
   write_probe(x.echo, *packet.mutable_ack());
   packet.mutable_ack()->set_stranger(x.stranger);
+  packet.mutable_ack()->set_turn_clock(x.turn_clock);
+}
+
+void write(const hint& x, pb::Packet& packet) {
+  packet.mutable_alerts()->set_hint(bytes_of(x.subject));
 }
 
 void write(const alerts& x, pb::Packet& packet) {

@@ -44,6 +44,27 @@ std::vector<address> voter_peers(const configuration& config, member_index voter
   return peers;
 }
 
+member_index root_collector(const configuration& config, member_index me,
+                            const std::function<bool(member_index)>& avoid) {
+  auto root = static_cast<member_index>(config.id().low % config.size());
+  while (root != me && avoid(root))
+    root = (root + 1) % config.size();
+  return root;
+}
+
+std::optional<address> collector_of(const configuration& config, member_index me,
+                                    const std::function<bool(member_index)>& avoid) {
+  constexpr member_index children = 32;
+  auto size = config.size();
+  auto root = root_collector(config, me, avoid);
+  for (auto place = (me + size - root) % size; place > 0;) {
+    place = (place - 1) / children;
+    if (auto above = (root + place) % size; !avoid(above))
+      return config[above].address();
+  }
+  return std::nullopt;
+}
+
 std::vector<address> members_told_by(const configuration& config, member_index server) {
   std::vector<address> members;
   for (member_index i = 0; i < config.size(); ++i)

@@ -21,6 +21,16 @@ std::vector<address> voter_peers(const configuration& config, member_index voter
                                  random_source& random,
                                  const std::function<bool(member_index)>& avoid);
 
+/// The member at which first alerts and votes are collected. It differs in each configuration, and
+/// is `me` if `avoid` holds for all others.
+member_index root_collector(const configuration& config, member_index me,
+                            const std::function<bool(member_index)>& avoid);
+
+/// The next member up a tree that spans all and has that root, or null for the root. The way up
+/// passes over members for which `avoid` holds. Nobody has more than 32 children of its own.
+std::optional<address> collector_of(const configuration& config, member_index me,
+                                    const std::function<bool(member_index)>& avoid);
+
 /// The members that one server tells its news. Each member has a majority of the servers for that,
 /// so any quorum reaches all.
 std::vector<address> members_told_by(const configuration& config, member_index server);

@@ -151,6 +151,16 @@ constexpr std::array table{
            [](const options& x, settings& to) {
              to.detector = x.detector == "phi" ? phi_policy() : window_policy();
            }},
+    option{"probing",
+           &options::probing,
+           "quiet|steady",
+           "Observers take turns, or each probes every interval (default: quiet)",
+           [](const options& x, settings& to) {
+             to.probes_quietly =
+                 x.probing == "quiet" && x.detector == "window" && !x.policy && !x.monitor;
+           },
+           {},
+           true},
     option{"topology", &options::topology, "rings|zones", "Who observes whom (default: rings)",
            [](const options& x, settings& to) {
              to.rules.topology =
@@ -230,6 +240,7 @@ settings check_server_options(const options& given) {
   result.seeds.clear();
   result.policy = {};
   result.monitor = {};
+  result.probes_quietly = false;
   return result;
 }
 

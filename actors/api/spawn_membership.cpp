@@ -17,7 +17,8 @@ membership detail::start_process(caf::actor_system& system, options given, bool 
   if (given.read_caf_config)
     read_caf_options(system.config(), given);
   auto checked = as_server ? check_server_options(given) : check_options(given);
-  auto platform = make_real_host(system);
+  auto timers = std::make_shared<timer_queue>();
+  auto platform = make_real_host(timers);
   auto count = std::make_shared<counters>();
   auto bind = address_to_bind(given);
   auto folder = given.state_dir.empty() ? nullptr : open_state_folder(given.state_dir);
@@ -25,7 +26,7 @@ membership detail::start_process(caf::actor_system& system, options given, bool 
     throw std::runtime_error(
         "the state folder " + given.state_dir
         + " belongs to a server; run the server on it, or give this member another folder");
-  auto sockets = open_sockets(bind, count);
+  auto sockets = open_sockets(bind, count, timers);
   checked.self = address_to_advertise(given, sockets.bound);
   auto sink = given.logger ? given.logger : logger::standard_error();
   return start_membership(system, std::make_shared<context>(std::move(checked), platform, count,

@@ -7,8 +7,8 @@
 namespace rapid::detail {
 
 /// Holds the alerts of one configuration, and spreads them.
-using alert_broadcaster = receiver<own_alert, own_requests, own_merge_step, inbound<wire::alerts>,
-                                   difference_seen, list_alerts, wake>;
+using alert_broadcaster = receiver<own_alert, own_warning, own_requests, own_merge_step,
+                                   inbound<wire::alerts>, difference_seen, list_alerts, wake>;
 
 struct alert_broadcaster_state
     : machine_actor<alert_broadcaster, alert_gossip, "rapid.alert_broadcaster"> {

@@ -9,15 +9,18 @@
 namespace rapid::detail {
 
 /// Probes one subject for as long as the edge lasts, and runs the application's monitor of it.
-using edge_monitor =
-    receiver<inbound<wire::ack>, inbound<wire::relay>, refusal, probe_now, reinforce_edge,
-             forget_edge, policy_verdict, verdict, list_edges, wake>;
+using edge_monitor = receiver<inbound<wire::ack>, inbound<wire::relay>, lifeline_end, probe_now,
+                              watch_closely, rouse_edge, turn, reinforce_edge, forget_edge,
+                              policy_verdict, verdict, list_edges, wake>;
 
 struct edge_monitor_state : machine_actor<edge_monitor, edge, "rapid.edge_monitor"> {
   using machine_actor::machine_actor;
   using machine_actor::on;
 
   void start() {
+    wiring().call<open_lifeline>([this](auto) {
+      lifeline_ = packets().open_lifeline(machine().subject().address(), self());
+    });
     if (options().policy || options().monitor)
       wire_custom_monitor();
     machine_actor::start();
@@ -70,6 +73,7 @@ private:
   }
 
   child<caf::actor> monitor_;
+  transport::lifeline lifeline_;
 };
 
 } // namespace rapid::detail

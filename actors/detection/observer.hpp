@@ -7,9 +7,9 @@
 namespace rapid::detail {
 
 /// Keeps an `edge_monitor` on each subject, and turns their reports into this process's alerts.
-using observer =
-    receiver<rewired<observe>, inbound<wire::ack>, refusal, edge_report, suspicion, quorum_report,
-             inbound<wire::suspects>, inbound<wire::relay>, list_edges, wake>;
+using observer = receiver<rewired<observe>, inbound<wire::ack>, inbound<wire::hint>, edge_report,
+                          subject_missed, need_changed, suspicion, quorum_report,
+                          inbound<wire::suspects>, inbound<wire::relay>, list_edges, wake>;
 
 struct observer_state : machine_actor<observer, observation, "rapid.observer"> {
   using machine_actor::on;
@@ -46,7 +46,8 @@ struct observer_state : machine_actor<observer, observation, "rapid.observer"> {
 
 private:
   void start_edge(const edge_assignment& task) {
-    auto to = outlets{}.to<edge_report>(receiver<edge_report>{self()}).to<probe_indirectly>(relay_);
+    auto to =
+        outlets{}.to<edge_report, subject_missed>(observer{self()}).to<probe_indirectly>(relay_);
     monitors_[task.subject.id()] = {
         *self(), spawn_state<edge_monitor_state>(self()->system(), shared_context(), to, task)};
   }

@@ -6,9 +6,14 @@
 
 namespace rapid::detail {
 
+/// A base class, so that the context's clock outlives the timer that uses it.
+struct context_holder {
+  context_ptr own_context;
+};
+
 /// The base of the state of each actor of a member: its context and its timer.
 template <class Handle>
-class actor_state : protected wake_timer {
+class actor_state : private context_holder, protected wake_timer {
 public:
   using handle = Handle;
   using pointer = typename Handle::pointer;
@@ -35,19 +40,21 @@ public:
   };
 
   explicit actor_state(setup given)
-      : wake_timer(*given.context->platform, given.self->ctrl()), self_(given.self),
-        context_(std::move(given.context)) {}
+      : context_holder{std::move(given.context)},
+        wake_timer(*own_context->platform, given.self->ctrl()), self_(given.self) {}
 
 protected:
   pointer self() const noexcept { return self_; }
-  const context_ptr& shared_context() const noexcept { return context_; }
-  const settings& options() const noexcept { return context_->options; }
-  const timing& times() const noexcept { return context_->options.times; }
-  host& platform() const noexcept { return *context_->platform; }
-  packet_io& packets() const noexcept { return context_->packets; }
-  logger& log() const noexcept { return context_->log; }
+  const context_ptr& shared_context() const noexcept { return own_context; }
+  const settings& options() const noexcept { return own_context->options; }
+  const timing& times() const noexcept { return own_context->options.times; }
+  host& platform() const noexcept { return *own_context->platform; }
+  packet_io& packets() const noexcept { return own_context->packets; }
+  logger& log() const noexcept { return own_context->log; }
 
-  void count(counter which, std::uint64_t amount = 1) const { context_->count->add(which, amount); }
+  void count(counter which, std::uint64_t amount = 1) const {
+    own_context->count->add(which, amount);
+  }
 
   /// How many of the application's requests one actor holds, and the answer to any more.
   static constexpr std::size_t max_waiting_requests = 4096;
@@ -58,7 +65,6 @@ protected:
 
 private:
   pointer self_;
-  context_ptr context_;
 };
 
 } // namespace rapid::detail

@@ -31,7 +31,6 @@ public:
         },
         [this](const arrival& in) { dispatch(in, now()); },
         [this](const refusal& sign) {
-          tell(to_.observer, sign);
           tell(to_.roll_caller, sign);
           tell(to_.joiner, sign);
         },
@@ -120,6 +119,11 @@ private:
   void route(const inbound<wire::server_answer>& in, instant) { tell(to_.server_joiner, in); }
 
   void route(const inbound<wire::suspects>& in, instant) {
+    if (is_ours(in.head()))
+      tell(to_.observer, in);
+  }
+
+  void route(const inbound<wire::hint>& in, instant) {
     if (is_ours(in.head()))
       tell(to_.observer, in);
   }

@@ -17,7 +17,8 @@ struct routes {
   receiver<inbound<wire::server_query>, inbound<wire::server_answer>, inbound<wire::snapshot>>
       server_joiner{};
   receiver<inbound<wire::server_query>, inbound<wire::ack>> server_admission{};
-  receiver<inbound<wire::ack>, inbound<wire::suspects>, inbound<wire::relay>, refusal> observer{};
+  receiver<inbound<wire::ack>, inbound<wire::suspects>, inbound<wire::relay>, inbound<wire::hint>>
+      observer{};
   receiver<inbound<wire::relay>> probe_relay{};
   receiver<inbound<wire::join_request>, inbound<wire::ack>> admission{};
   receiver<inbound<wire::ack>, refusal> roll_caller{};

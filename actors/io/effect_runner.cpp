@@ -28,7 +28,7 @@ void effect_runner::run(effects todo) {
         packets.resolve(x.name, caf::actor_cast<receiver<resolution>>(self_));
       },
       [&](notify& x) { outlets_.deliver(x.notice); },
-      [&](const set_timer& x) { timer_.wake_at(x.due); },
+      [&](const set_timer& x) { x.replaces ? timer_.wake_only_at(x.due) : timer_.wake_at(x.due); },
       [&](const add_count& x) { context_.count->add(x.which, x.amount); },
       [&](const write_log& x) {
         if (x.topic.empty() || context_.log.may_repeat(x.topic, timer_.now()))

@@ -1,6 +1,7 @@
 #include "actors/io/packet_io.hpp"
 
 #include "actors/platform/heap.hpp"
+#include "consensus/protocol/turn_clock.hpp"
 #include "messages/codec.hpp"
 
 namespace rapid::detail {
@@ -168,6 +169,8 @@ bool packet_io::answer(const wire::header& head, const wire::probe& request, wir
   }
   auto self = current();
   auto reply = wire::ack{request, request.target != wire::abbreviate(self.id)};
+  if (request.purpose == wire::probe_purpose::edge && !reply.stranger)
+    reply.turn_clock = read_turn_clock(options_, self.id, platform_.now());
   auto own_lineage = head.lineage == self.head.lineage;
   reply.echo.state = own_lineage ? self.state : wire::digests{};
   auto own = own_lineage ? self.head : wire::header{};

@@ -66,6 +66,11 @@ public:
   /// Answers with a `resolution`, unless many wait for that name already.
   void resolve(const host_and_port& name, const receiver<resolution>& asker);
 
+  /// `to` gets the lifeline's end, unless the result is dropped before.
+  transport::lifeline open_lifeline(const address& peer, const receiver<lifeline_end>& to) {
+    return network_->open_lifeline(peer, [to](lifeline_end how) { tell(to, how); });
+  }
+
 private:
   struct presence {
     member_id id;

@@ -150,7 +150,9 @@ void incarnation::start_voting(const position& place, const std::shared_ptr<ledg
         start<suspicion_forwarder_state>(outlets{}.to<suspicion>(*all_->sampler), place);
     observers = *now.forwarder;
   }
-  auto tell_need = [watch = *now.watch, fallback = *now.fallback](const need_changed& news) {
+  auto tell_need = [watch = *now.watch, fallback = *now.fallback,
+                    edges = *all_->observer](const need_changed& news) {
+    tell(edges, news);
     tell(watch, news);
     tell(fallback, news);
   };
@@ -172,7 +174,8 @@ void incarnation::take_place(const position& place, const std::shared_ptr<ledger
     start_voting(place, votes);
   now.broadcaster =
       start<alert_broadcaster_state>(outlets{}.to<alerts_changed>(*now.detector), place);
-  auto from_observer = outlets{}.to<own_alert>(*now.broadcaster).to<reach_changed>(*now.watch);
+  auto from_observer =
+      outlets{}.to<own_alert, own_warning>(*now.broadcaster).to<reach_changed>(*now.watch);
   if (place.is_server()) {
     from_observer.to<silence_changed>(*all.sampler);
     auto assign = [to = *all.observer, from_observer](const observe& task) {

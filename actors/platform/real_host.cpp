@@ -1,25 +1,25 @@
 #include "actors/platform/real_host.hpp"
 
-#include <caf/actor_clock.hpp>
-#include <caf/actor_system.hpp>
 #include <caf/message.hpp>
 #include <sodium.h>
 
 #include "actors/platform/side_thread.hpp"
-#include "actors/runtime/timer_batcher.hpp"
 
 namespace rapid::detail {
 namespace {
 
 class real_host final : public host {
 public:
-  explicit real_host(caf::actor_system& system) : clock_(system.clock()), timers_(system) {}
+  explicit real_host(std::shared_ptr<timer_queue> timers) : timers_(std::move(timers)) {}
 
-  instant now() const override { return clock_.now(); }
+  instant now() const override { return std::chrono::steady_clock::now(); }
 
   void schedule(instant when, caf::strong_actor_ptr to, caf::message what) override {
-    timers_.schedule(when, std::move(to), std::move(what));
+    const auto* owner = to.get();
+    timers_->set(owner, when, [to = std::move(to), what = std::move(what)] { deliver(to, what); });
   }
+
+  void cancel(const caf::actor_control_block* owner) override { timers_->cancel(owner); }
 
   std::uint64_t random() override {
     std::uint64_t bits = 0;
@@ -32,17 +32,16 @@ public:
   void end_work_aside() override { aside_.close(); }
 
 private:
-  caf::actor_clock& clock_;
-  timer_batcher timers_;
+  std::shared_ptr<timer_queue> timers_;
   side_thread aside_;
 };
 
 } // namespace
 
-std::shared_ptr<host> make_real_host(caf::actor_system& system) {
+std::shared_ptr<host> make_real_host(std::shared_ptr<timer_queue> timers) {
   if (sodium_init() < 0)
     throw std::runtime_error("libsodium cannot start, so there is no source of random ids");
-  return std::make_shared<real_host>(system);
+  return std::make_shared<real_host>(std::move(timers));
 }
 
 } // namespace rapid::detail

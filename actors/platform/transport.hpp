@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "consensus/protocol/wire.hpp"
+#include "consensus/protocol/events.hpp"
 #include "topology/address_text.hpp"
 
 namespace rapid::detail {
@@ -29,6 +29,9 @@ public:
   /// Gets all of a name's addresses, or none and the reason.
   using resolve_handler = std::function<void(std::vector<address>, std::string)>;
 
+  /// An idle connection, which lasts until it ends or this is dropped.
+  using lifeline = std::shared_ptr<void>;
+
   virtual ~transport() = default;
 
   /// `to` must live until `close` returns.
@@ -40,6 +43,9 @@ public:
   /// Looks a name up afresh. Calls for a name that is still being looked up share that answer,
   /// and beyond a few their handlers are dropped.
   virtual void resolve(const host_and_port& name, resolve_handler handler) = 0;
+
+  /// Connects in the background. `ended` is called at most once, on the transport's thread.
+  virtual lifeline open_lifeline(const address& to, std::function<void(lifeline_end)> ended) = 0;
 
   /// Gives up the address. Afterwards nothing is called, and nothing is sent.
   virtual void close() = 0;

@@ -14,6 +14,10 @@ public:
 
   virtual instant now() const = 0;
   virtual void schedule(instant when, caf::strong_actor_ptr to, caf::message what) = 0;
+
+  /// Says that the actor's timer is no longer wanted, as `schedule` does of its earlier ones. They
+  /// may still fire.
+  virtual void cancel(const caf::actor_control_block*) {}
 };
 
 /// The one timer of an actor. It keeps only the earliest time that was asked for, so whoever is
@@ -21,6 +25,14 @@ public:
 class wake_timer {
 public:
   wake_timer(clock& source, caf::actor_control_block* owner) : clock_(source), owner_(owner) {}
+
+  wake_timer(const wake_timer&) = delete;
+  wake_timer& operator=(const wake_timer&) = delete;
+
+  ~wake_timer() {
+    if (armed_)
+      clock_.cancel(owner_);
+  }
 
   instant now() const { return clock_.now(); }
 
@@ -30,6 +42,13 @@ public:
       return;
     armed_ = when;
     clock_.schedule(*when, owner_, caf::make_message(wake{*when}));
+  }
+
+  /// Asks for a `wake` at `when`, and for none sooner.
+  void wake_only_at(instant when) {
+    if (armed_ < when)
+      armed_.reset();
+    wake_at(when);
   }
 
   /// False for a `wake` that an earlier one has replaced.

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from figures import Effort, Figures, progress, summarize
 from processes import Cluster, firewall, ip_of
-from systems import Member, Memberlist, Rapid, RapidEnsemble, System, ZooKeeper
+from systems import (LastRelease, Member, Memberlist, MemberlistWithKey, Rapid, RapidEnsemble,
+                     RapidSteady, RapidWithKey, System, ZooKeeper)
 
 PATIENCE = 120  # A case that takes longer is given this time, and marked.
 
@@ -24,12 +25,23 @@ def core_ticks() -> tuple[int, int]:
     return sum(ticks) - ticks[3] - ticks[4], sum(ticks)
 
 
+def socket_kib() -> float:
+    """What the kernel holds for all TCP and UDP sockets, by its slab caches. 0 if we may not look."""
+    caches = ("TCP", "UDP", "sock_inode_cache", "eventpoll_epi")
+    try:
+        rows = [line.split() for line in Path("/proc/slabinfo").read_text().splitlines()]
+    except OSError:
+        return 0
+    return sum(int(row[1]) * int(row[3]) for row in rows if row[0] in caches) / 1024
+
+
 class Trial:
     """One cluster, which goes through the cases and is made whole again after each."""
 
     def __init__(self, system: System, cluster: Cluster, folder: Path, size: int,
                  effort: Effort) -> None:
         self.system, self.cluster, self.size, self.effort = system, cluster, size, effort
+        self.socket_kib_before = socket_kib()
         self.servers = system.start_servers(cluster, folder)
         self.members: dict[int, Member] = {}
         self.next_host = 0
@@ -49,12 +61,16 @@ class Trial:
 
     def timed(self, act: Callable[[], object], patience: float = PATIENCE) -> Figures:
         """From `act` until the last healthy member has the right size."""
+        stayers = dict(self.members)
+        cpu = sum(each.cpu_seconds() for each in stayers.values())
         began, ticks, traffic = time.monotonic(), core_ticks(), loopback_totals()
         act()
         acting = time.monotonic() - began
         done = self.cluster.holds_within(self.agrees, patience)
         busy, total = (now - was for now, was in zip(core_ticks(), ticks))
         sent, packets = (now - was for now, was in zip(loopback_totals(), traffic))
+        self.cluster.idle(0.2)  # The work of a view change goes on for a moment.
+        cpu = sum(each.cpu_seconds() for each in stayers.values()) - cpu
         seen = [[entry for entry in each.sizes if entry[0] >= began]
                 for each in self.members.values()]
         return {"seconds": max(each[-1][0] for each in seen) - began if done else patience,
@@ -62,11 +78,13 @@ class Trial:
                 "notifications": max(map(len, seen)),
                 "sizes": len({size for each in seen for _, size in each}),
                 "udp_payload_bytes": (sent - 28 * packets) / self.size,
+                "cpu_ms_a_member": cpu * 1e3 / len(stayers),
                 "cores_busy": busy / max(total, 1)}
 
-    def fault(self, act: Callable[[dict[int, Member]], object], watch: float) -> Figures:
+    def fault(self, act: Callable[[dict[int, Member]], object], watch: float,
+              most: int = 10) -> Figures:
         """Goes on watching for further notifications, until `watch` seconds after the fault."""
-        faulty = self.remove(max(1, min(10, self.size // 10)))
+        faulty = self.remove(max(1, min(most, self.size // 10)))
         began = time.monotonic()
         figures = self.timed(lambda: act(faulty), max(watch, self.effort.choose(30, 0)))
         self.cluster.idle(max(began + watch - time.monotonic(), self.effort.choose(2, 0)))
@@ -106,6 +124,7 @@ class Trial:
                 "servers_cpu_ms_a_second": sum(used[self.size:]) * self.size / member_seconds,
                 "private_mib": sum(memory[:self.size]) / self.size,
                 "servers_private_mib": sum(memory[self.size:]),
+                "socket_kib": (socket_kib() - self.socket_kib_before) / self.size,
                 "bytes_a_second": sent / member_seconds,
                 "udp_payload_bytes": (sent - 28 * packets) / member_seconds}
 
@@ -119,6 +138,16 @@ class Trial:
 
     def crash(self) -> Figures:
         return self.fault(lambda faulty: list(map(Member.kill, faulty.values())), 1)
+
+    def crash_of_one(self) -> Figures:
+        return self.fault(lambda faulty: list(map(Member.kill, faulty.values())), 1, 1)
+
+    def crash_without_icmp(self) -> Figures:
+        firewall("meta l4proto icmp drop")
+        return self.crash()
+
+    def deafness(self) -> Figures:
+        return self.fault(lambda faulty: firewall(self.system.sent_to([*faulty]) + " drop"), 1)
 
     def silence(self) -> Figures:
         return self.fault(lambda faulty: firewall(self.system.sent_by([*faulty]) + " drop",
@@ -149,17 +178,25 @@ def run_trial(system: System, size: int, cases: list[Case], effort: Effort) -> F
 def repeat(plans: list[tuple[System, list[Case]]], size: int, effort: Effort) -> Figures:
     """In turns, so that a slow spell of the machine falls on all."""
     rounds = [{system.name: run_trial(system, size, cases, effort) for system, cases in plans}
-              for _ in range(effort.choose(5, 1))]
+              for _ in range(effort.choose(effort.rounds, 1))]
     return {"members": size, **summarize(rounds)}
 
 
 def peers(effort: Effort) -> Figures:
-    """100 real processes, beside memberlist and ZooKeeper."""
-    cases: list[Case] = [Trial.idle, Trial.leave, Trial.join, Trial.crash, Trial.silence,
-                         Trial.loss]
-    theirs = cases[:3] if effort.short else cases
-    return repeat([(Rapid(), cases), (RapidEnsemble(), [Trial.crash]), (Memberlist(), theirs),
-                   (ZooKeeper(), theirs)], effort.choose(100, 5), effort)
+    """100 real processes, beside memberlist, ZooKeeper and the last release."""
+    changes: list[Case] = [Trial.idle, Trial.leave, Trial.join]
+    faults: list[Case] = [Trial.crash, Trial.silence, Trial.loss]
+    more: list[Case] = [Trial.crash_of_one, Trial.crash_without_icmp, Trial.deafness]
+    plans: list[tuple[System, list[Case]]] = [
+        (RapidEnsemble(), [Trial.crash]), (RapidWithKey(), [Trial.idle]),
+        (MemberlistWithKey(), [Trial.idle])]
+    if effort.short:
+        plans += [(Rapid(), changes + faults), (Memberlist(), changes), (ZooKeeper(), changes)]
+    else:
+        plans += [(Rapid(), changes + faults + more), (RapidSteady(), [Trial.idle, *faults]),
+                  (LastRelease(), changes + faults), (Memberlist(), changes + faults + more),
+                  (ZooKeeper(), [*changes, *faults, Trial.deafness])]
+    return repeat(plans, effort.choose(100, 5), effort)
 
 
 def alone(effort: Effort) -> Figures:

@@ -12,6 +12,7 @@ Figures = dict[str, Any]
 class Effort:
     """The short form only shows that everything runs."""
     short: bool = False
+    rounds: int = 5
 
     def choose(self, full: int, short: int) -> int:
         return short if self.short else full

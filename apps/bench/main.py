@@ -26,6 +26,8 @@ def main() -> None:
         epilog="\n".join(f"{name:12} {case.__doc__}" for name, case in CASES.items()))
     parser.add_argument("cases", nargs="*", metavar="CASE", help="see below (default: all)")
     parser.add_argument("--short", action="store_true", help="only show that all of it runs")
+    parser.add_argument("--rounds", type=int, default=5, choices=range(1, 100), metavar="N",
+                        help="how often clusters of real processes are measured (default: 5)")
     parser.add_argument("--out", type=Path, default=BIN.parent / "figures", metavar="DIR",
                         help="where to write (default: build/figures)")
     given = parser.parse_args()
@@ -36,7 +38,7 @@ def main() -> None:
     given.out.mkdir(parents=True, exist_ok=True)
     for number, name in enumerate(names, 1):
         progress(f"[{number}/{len(names)}] {name}: {CASES[name].__doc__}")
-        figures = CASES[name](Effort(given.short))
+        figures = CASES[name](Effort(given.short, given.rounds))
         (given.out / f"{name}.json").write_text(json.dumps(figures, indent=1) + "\n")
         plots.draw(name, figures, given.out)
     progress(f"The figures and plots are in {given.out}.")

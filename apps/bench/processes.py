@@ -30,12 +30,12 @@ def ip_of(host: int) -> str:
     return f"127.1.{host // 250}.{host % 250 + 1}"
 
 
-def firewall(*rules: str) -> None:
+def firewall(*rules: str, table: str = "inet", hook: str = "input") -> None:
     """Replaces all rules."""
     assert INSIDE in os.environ
-    chain = "\n".join(["type filter hook input priority 0;", *rules])
+    chain = "\n".join([f"type filter hook {hook} priority 0;", *rules])
     subprocess.run(["nft", "-f", "-"], check=True, text=True,
-                   input=f"flush ruleset\ntable inet faults {{\nchain in {{\n{chain}\n}}\n}}\n")
+                   input=f"flush ruleset\ntable {table} faults {{\nchain in {{\n{chain}\n}}\n}}\n")
 
 
 class Process:

@@ -1,9 +1,12 @@
 """The membership systems that are compared, behind one interface."""
+import base64
 import json
+import os
 import socket
+import subprocess
 from pathlib import Path
 
-from processes import Cluster, Process, ip_of
+from processes import BIN, Cluster, Process, ip_of
 
 SERVER_HOSTS = (400, 401, 402)
 
@@ -68,6 +71,39 @@ class Rapid(System):
         return ["--join", ip_of(0)] if host > 0 else []
 
 
+class RapidSteady(Rapid):
+    name = "rapid-steady"
+
+    def way_in(self, host: int) -> list[str]:
+        return [*super().way_in(host), "--probing", "steady"]
+
+
+class RapidWithKey(Rapid):
+    name = "rapid-with-key"
+
+    def start_servers(self, cluster: Cluster, folder: Path) -> list[Process]:
+        self.key_file = folder / "key"
+        self.key_file.touch(0o600)
+        self.key_file.write_bytes(base64.b64encode(os.urandom(32)))
+        return []
+
+    def way_in(self, host: int) -> list[str]:
+        return [*super().way_in(host), "--key-file", str(self.key_file)]
+
+
+class LastRelease(Rapid):
+    name = "last-release"
+
+    def __init__(self) -> None:
+        folder = BIN.parent / "last_release"
+        script = Path(__file__).resolve().parents[2] / "scripts" / "build-last-release"
+        subprocess.run([script, folder], check=True)
+        self.program = str(folder / "build" / "bin" / "rapid")
+
+    def command(self, host: int, lists: bool) -> list[str]:
+        return [self.program, *super().command(host, lists)[1:]]
+
+
 class RapidEnsemble(Rapid):
     name = "rapid-ensemble"
     peers = ",".join(map(ip_of, SERVER_HOSTS))
@@ -88,6 +124,17 @@ class Memberlist(System):
 
     def command(self, host: int, lists: bool) -> list[str]:
         return ["memberlist_member", ip_of(host), *([ip_of(0)] if host > 0 else [])]
+
+
+class MemberlistWithKey(Memberlist):
+    name = "memberlist-with-key"
+
+    def __init__(self) -> None:
+        self.key = os.urandom(16).hex()
+
+    def command(self, host: int, lists: bool) -> list[str]:
+        program, *rest = super().command(host, lists)
+        return [program, "-key", self.key, *rest]
 
 
 class ZooKeeper(System):

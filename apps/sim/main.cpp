@@ -57,7 +57,7 @@ void print(const json& report, bool as_json) {
 
 std::string mode_flags(const scenario& plan) {
   return (plan.ensemble > 0 ? " --ensemble " + std::to_string(plan.ensemble) : "")
-         + (plan.zones ? " --topology zones" : "");
+         + (plan.zones ? " --topology zones" : "") + (plan.steady ? " --probing steady" : "");
 }
 
 std::string launch_flag(const scenario& plan) {
@@ -203,6 +203,10 @@ CLI::App& add_run_command(CLI::App& app, scenario& plan) {
          "--topology", [&](const auto& word) { plan.zones = word == "zones"; },
          "Who observes whom (default: rings)")
       ->check(CLI::IsMember({"rings", "zones"}));
+  one.add_option_function<std::string>(
+         "--probing", [&](const auto& word) { plan.steady = word == "steady"; },
+         "Whether observers take turns (default: quiet)")
+      ->check(CLI::IsMember({"quiet", "steady"}));
   one.add_option_function<int>(
          "--window", [&](int seconds) { plan.window = std::chrono::seconds{seconds}; },
          "Measure traffic for at least so many seconds after the view change")

@@ -111,7 +111,7 @@ double in_seconds(duration span) {
 void measure_idle(simulated_cluster& cluster, const host_list& healthy, scenario_result& result) {
   const traffic_meter members{cluster, healthy};
   const traffic_meter servers{cluster, cluster.ensemble};
-  cluster.time.run_for(cluster.ensemble.empty() ? 2s : 30s);
+  cluster.time.run_for(cluster.ensemble.empty() ? 10s : 30s);
   result.idle_bytes = members.read().mean_a_second;
   result.server_idle_bytes = servers.read().mean_a_second;
 }
@@ -217,6 +217,7 @@ scenario_result run_scenario(const scenario& plan) {
     memo.emplace();
   simulated_cluster cluster{plan.seed};
   cluster.verbose = plan.verbose;
+  cluster.defaults.probes_quietly = !plan.steady;
   cluster.defaults.rejoin = false; // As in the paper, whose faulty members stay out.
   auto all = hosts(0, plan.nodes);
   cluster.defaults.rules.topology =

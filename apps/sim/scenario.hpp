@@ -22,6 +22,8 @@ struct scenario {
   duration window{};
   /// Over how long a bootstrap starts its members, at even gaps.
   duration launch{};
+  /// Each edge is probed every interval, as in the paper.
+  bool steady = false;
 };
 
 struct scenario_result {

@@ -108,6 +108,8 @@ node& simulated_cluster::start(std::size_t host, const host_list& seeds) {
 
 node& simulated_cluster::start_with(std::size_t host, detail::settings options, double clock_rate) {
   options.self = address_of(host);
+  options.probes_quietly = options.probes_quietly && has_window_policy && !options.policy
+                           && !options.monitor && !options.is_server();
   if (!ensemble.empty() && !options.is_server()) {
     options.seeds = names_of(ensemble);
     options.reform_after = {};

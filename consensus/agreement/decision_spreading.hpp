@@ -61,9 +61,8 @@ private:
     auto server = parent.find_server(id_);
     auto peers = server ? peers_of_server(parent, *server) : peers_of_member(parent, *made.change);
     // Most peers know a large change already. Those that do not will fetch it, once.
-    auto fits = made.change->bytes() <= wire::max_datagram_body_bytes - 32;
     send(std::move(peers), wire::about(*config_),
-         fits ? wire::decisions{{made}} : wire::decisions{});
+         wire::fits_a_datagram(*made.change) ? wire::decisions{{made}} : wire::decisions{});
   }
 
   /// The gossip peers, and each removed member whose first L observers include this one.

@@ -9,7 +9,8 @@ namespace rapid::detail {
 
 /// The leaderless fast round of one configuration (paper, section 4.3). Each voter votes for its
 /// own cut, the votes are gossiped as bitmaps, and a change with over three quarters of them is
-/// decided. Unlike in the paper, a voter may withhold its vote; see `may_vote`.
+/// decided. Unlike in the paper, a voter may withhold its vote; see `may_vote`. And votes
+/// first travel up a tree, which takes a tenth of the packets; see `should_collect`.
 ///
 /// Invariants: a voter votes at most once, and never after it has closed the round, which it does
 /// before its first classic promise. It votes only for a change whose body it holds, and for a
@@ -120,9 +121,31 @@ private:
     }
     if (has_decided_ || decide(own) || decide(status_.standing.change))
       return;
+    review_collecting();
     // A voter that lacks the winner's body gossips on, and hears the decision from one that has it.
     spread();
     wake_at(pace_.next_step());
+  }
+
+  /// The tree's root decides, and the others hear that decision. So the change must fit a datagram.
+  /// Among a few voters the tree saves nothing, and rival changes need all to see all votes.
+  bool should_collect() const {
+    constexpr member_index few_voters = 16;
+    const auto& own = status_.standing.change;
+    return config().voter_count() > few_voters && !is<closed>(phase_) && tally_.proposals() == 1
+           && !tally_.winner() && (!own || wire::fits_a_datagram(*own));
+  }
+
+  /// Once collecting has failed, gossip sends all votes, as none has been taken for it yet.
+  void review_collecting() {
+    if (is_gossiping_ || tally_.proposals() == 0)
+      return;
+    collect_until_ = std::min(collect_until_, now() + times().collect_time());
+    is_gossiping_ = !should_collect() || now() >= collect_until_;
+    if (is_gossiping_)
+      pace_.note_change(now());
+    else
+      wake_at(collect_until_);
   }
 
   bool decide(const change_ptr& body) {
@@ -135,8 +158,11 @@ private:
 
   void send_changes() override {
     auto absent = [this](auto i) { return status_.standing.absent.contains(i); };
-    send_in_batches<wire::votes>(voter_peers(config(), place_.voter, random_, absent),
-                                 tally_.take_changes());
+    if (is_gossiping_)
+      send_in_batches<wire::votes>(voter_peers(config(), place_.voter, random_, absent),
+                                   tally_.take_changes());
+    else if (auto above = collector_of(config(), place_.voter, absent))
+      send_table(*above);
   }
 
   void send_table(const address& peer) override {
@@ -149,6 +175,8 @@ private:
   std::variant<open, voted, closed> phase_;
   vote_tally tally_;
   fast_round_status status_;
+  instant collect_until_ = instant::max();
+  bool is_gossiping_ = false;
   bool in_doubt_ = false;
   bool has_asked_stayers_ = false; // About the standing cut.
   bool has_decided_ = false;       // In any phase, since others' votes can decide without ours.

@@ -93,7 +93,7 @@ private:
       if (!run.answering.contains(i))
         probe((*run.request.place.config)[i], run.first_nonce + i,
               wire::probe_purpose::leave_check);
-    wake_at(run.next_pass = now() + (few ? times().crash_wait() : times().try_gap()));
+    wake_at(run.next_pass = now() + (few ? times().least_patience() : times().try_gap()));
   }
 
   random_source random_;

@@ -29,6 +29,9 @@ public:
 
   merge_outcome merge(const vote_bitmap& news);
 
+  /// How many changes have votes.
+  std::size_t proposals() const noexcept { return votes_.size(); }
+
   /// The change that a fast quorum voted for.
   std::optional<change_digest> winner() const;
 

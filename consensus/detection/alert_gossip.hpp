@@ -3,6 +3,7 @@
 #include "consensus/detection/alert_table.hpp"
 #include "consensus/detection/batch_gate.hpp"
 #include "consensus/detection/events.hpp"
+#include "consensus/detection/first_wave.hpp"
 #include "consensus/mechanisms/gossip.hpp"
 #include "topology/overlay.hpp"
 
@@ -20,10 +21,14 @@ public:
 
   alert_gossip(environment given, position place)
       : gossip(std::move(given), std::move(place), &wire::digests::alerts),
-        table_(place_.config, place_.me, place_.voter), gate_(times()) {}
+        table_(place_.config, place_.me, place_.voter), gate_(times()),
+        wave_(times(), mode().members_hear_alerts && config().size() >= first_wave::least_members) {
+  }
 
   const configuration_ptr& shared_config() const noexcept { return place_.config; }
   std::vector<alert> all() const { return table_.all(); }
+
+  void on(const started&) { wave_.start(now()); }
 
   void on(const own_alert& own) {
     const auto& id = own.subject.id();
@@ -37,6 +42,19 @@ public:
       else
         reports_.erase(id);
     }
+    advance();
+  }
+
+  /// One warning about a subject is enough. Each further one would hold the cut back for longer.
+  void on(const own_warning& own) {
+    auto subject = config().find(own.subject.id());
+    RAPID_INVARIANT(subject.has_value());
+    auto heard = last_heard_of_.find(*subject);
+    if (heard != last_heard_of_.end() && now() - heard->second < times().watch_span())
+      return;
+    count(counter::warnings_raised);
+    log(severity::debug, "warning about " + to_string(own.subject.address()));
+    record(table_.warn(own.subject));
     advance();
   }
 
@@ -55,6 +73,8 @@ public:
   void on(const inbound<wire::alerts>& in) {
     for (const auto& news : in.body().list)
       merge(news);
+    if (!in.body().list.empty() && !wave_.has_passed())
+      wave_.note_heard(collector() == place_.me, is_about_failure(in.body().list.front()), now());
     advance();
   }
 
@@ -75,11 +95,37 @@ private:
     instant renewed_at;
   };
 
-  void record(merge_outcome outcome) { note(outcome, counter::dropped_joiners_full); }
+  void record(merge_outcome outcome) {
+    note(outcome, counter::dropped_joiners_full);
+    has_own_news_ = has_own_news_ || outcome == merge_outcome::changed;
+  }
+
+  static bool is_about_failure(const alert& news) { return !news.joiner && news.reports() > 0; }
+
+  member_index collector() const {
+    return root_collector(config(), place_.me, [](member_index) { return false; });
+  }
+
+  void tell_collector() {
+    if (!std::exchange(has_own_news_, false) || wave_.has_passed())
+      return;
+    auto own = table_.all();
+    if (wave_.note_own(collector() == place_.me, is_about_failure(own.front()), now()))
+      send_in_batches<wire::alerts>({config()[collector()].address()}, std::move(own));
+  }
+
+  bool is_one_request(const std::vector<alert>& wave) const {
+    if (wave.size() != 1)
+      return false;
+    const auto& only = wave.front();
+    if (only.joiner)
+      return only.reports() >= config().rules().scaled_to(only.sequences.size()).h;
+    return (only.leaving || only.tags_version > 0) && only.reports() == 0;
+  }
 
   void merge(const alert& news) {
     auto outcome = table_.merge(news);
-    record(outcome);
+    note(outcome, counter::dropped_joiners_full);
     // A server keeps its id across a restart. So it may hear a report of its own that it no longer
     // stands by, and must correct that.
     if (place_.is_server() && outcome == merge_outcome::changed) {
@@ -94,7 +140,10 @@ private:
       release_requests();
     else if (held_requests_ || holds_joiners())
       wake_at(gate_.opens_at());
+    tell_collector();
+    pace_.hold_until(wave_.held_until());
     spread();
+    pace_.hold_until(wave_.held_until());
     // A lapse matters only once a subject has L reports, which not everybody can know.
     if (!reached_low_mark_.empty() || !mode().members_hear_alerts)
       renew_reports();
@@ -151,8 +200,11 @@ private:
 
   void send_changes() override {
     auto changes = table_.take_changes();
-    for (const auto& about : changes)
+    for (const auto& about : changes) {
       move_gate(about);
+      if (!about.joiner)
+        last_heard_of_[about.subject] = now();
+    }
     auto peers = voter_peers(config(), place_.voter, random_,
                              [this](auto i) { return table_.is_accused(i); });
     auto joiners = std::ranges::count_if(changes, [](const alert& x) { return bool{x.joiner}; });
@@ -164,7 +216,8 @@ private:
         peers.resize(1);
     }
     send_in_batches<wire::alerts>(peers, changes);
-    tell(alerts_changed{std::move(changes)});
+    auto is_settled = wave_.note_round(is_one_request(changes), now());
+    tell(alerts_changed{std::move(changes), is_settled});
   }
 
   void send_table(const address& peer) override {
@@ -175,10 +228,13 @@ private:
 
   alert_table table_;
   batch_gate gate_;
+  first_wave wave_;
+  bool has_own_news_ = false;
   std::map<member_id, std::variant<held_back, vouching, accusing>> reports_;
   bool has_held_joiners_ = false; // Saves a walk over thousands of vouchers with each event.
   std::optional<own_requests> held_requests_;
   std::set<member_index> reached_low_mark_;
+  std::map<member_index, instant> last_heard_of_;
 };
 
 } // namespace rapid::detail

@@ -120,6 +120,11 @@ merge_outcome alert_table::renew(const member& subject) {
   return report(subject, true);
 }
 
+merge_outcome alert_table::warn(const member& subject) {
+  auto outcome = report(subject, true);
+  return outcome == merge_outcome::changed ? report(subject, false) : outcome;
+}
+
 merge_outcome alert_table::request_leave() {
   auto next = draft((*config_)[me_]);
   next.leaving = true;

@@ -29,6 +29,10 @@ public:
   /// Raises this member's standing report anew, to show that its author lives.
   merge_outcome renew(const member& subject);
 
+  /// Moves this process's sequence number on by two, with no report. To others that looks like a
+  /// withdrawal, and likewise holds their cuts back.
+  merge_outcome warn(const member& subject);
+
   merge_outcome request_leave();
   merge_outcome request_health(bool sick);
   merge_outcome request_tags(const tag_map& tags);

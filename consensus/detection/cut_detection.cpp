@@ -8,7 +8,7 @@ namespace rapid::detail {
 cut_detection::cut_detection(configuration_ptr config, timing times)
     : config_(config), times_(times), tally_(std::move(config)) {}
 
-bool cut_detection::record(const alert& latest, instant now) {
+cut_detection::novelty cut_detection::record(const alert& latest, instant now) {
   // More vouchers for a lone joiner cannot make members propose different cuts, so they are no
   // reason to wait longer.
   auto joiner = latest.joiner ? std::optional{latest.joiner->id()} : std::nullopt;
@@ -18,25 +18,27 @@ bool cut_detection::record(const alert& latest, instant now) {
   }
   if (latest.joiner) {
     tally_.record(latest);
-    return false;
+    return novelty::none;
   }
   auto& heard = heard_[latest.subject];
   heard.latest.sequences.resize(latest.sequences.size());
   heard.changed_at.resize(latest.sequences.size());
+  auto is_warning = false;
   for (std::size_t slot = 0; slot < latest.sequences.size(); ++slot) {
     if (latest.sequences[slot] == heard.latest.sequences[slot])
       continue;
     heard.changed_at[slot] = now;
     if (!latest.stands(slot))
       last_withdrawal_ = now;
+    is_warning = is_warning || (!latest.stands(slot) && !heard.latest.stands(slot));
   }
   heard.latest = latest;
   count_unlapsed(heard, now);
   const auto& id = (*config_)[latest.subject].id();
   if (latest.reports() > 0)
-    return first_reported_.try_emplace(id, now).second;
+    return first_reported_.try_emplace(id, now).second ? novelty::first_report : novelty::none;
   first_reported_.erase(id);
-  return false;
+  return is_warning ? novelty::warning : novelty::none;
 }
 
 void cut_detection::count_unlapsed(const heard_alert& heard, instant now) {

@@ -28,8 +28,13 @@ public:
 
   cut_detection(configuration_ptr config, timing times);
 
-  /// Takes a subject's latest alert. Returns true if that is the first report against a member.
-  bool record(const alert& latest, instant now);
+  enum class novelty { none, first_report, warning };
+
+  /// Takes a subject's latest alert, and says what it means for the observers.
+  novelty record(const alert& latest, instant now);
+
+  /// Ends the wait for more alerts.
+  void settle_now() { last_news_ = long_ago + times_.probe_interval; }
 
   /// The server that should take a seat with the next change, if any.
   void seat(std::optional<seating> next) { new_server_ = std::move(next); }

@@ -18,12 +18,17 @@ public:
       : machine(std::move(given)), config_(std::move(config)), detection_(config_, times()) {}
 
   void on(const alerts_changed& news) {
-    std::vector<member_id> newly_accused;
-    for (const auto& about : news.latest)
-      if (detection_.record(about, now()))
-        newly_accused.push_back(subject_of(about, *config_).id());
-    if (!newly_accused.empty())
-      tell(suspicion{config_->id(), newly_accused, reinforced_});
+    suspicion next{config_->id(), {}, reinforced_};
+    for (const auto& about : news.latest) {
+      auto found = detection_.record(about, now());
+      if (found != cut_detection::novelty::none)
+        next.probe.push_back(subject_of(about, *config_).id());
+      next.sweep = next.sweep || found == cut_detection::novelty::warning;
+    }
+    if (!next.probe.empty())
+      tell(std::move(next));
+    if (news.is_settled)
+      detection_.settle_now();
     // A review is costly in a storm of alerts, and can find no new cut before they settle.
     if (is<proposing>(phase_) || detection_.has_lone_joiner() || now() >= next_review_)
       review();

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "consensus/detection/edge_prober.hpp"
+#include "consensus/detection/crash_watch.hpp"
+#include "consensus/detection/edge_probing.hpp"
 #include "consensus/detection/events.hpp"
 #include "consensus/protocol/machine.hpp"
 
@@ -9,6 +10,9 @@ namespace rapid::detail {
 /// To the edge's actor. It also passes each `probe_result` on to a monitor that runs.
 struct start_custom_monitor {};
 struct stop_custom_monitor {};
+
+/// Likewise. The actor answers with a `lifeline_end` when that lifeline ends.
+struct open_lifeline {};
 
 /// From the application's monitor or policy, by way of the edge's actor.
 struct custom_monitor_has_read {};
@@ -38,8 +42,12 @@ public:
   edge(environment given, const edge_assignment& task)
       : machine(std::move(given)), subject_(task.subject), generation_(task.generation),
         built_in_(options().detector),
-        prober_(times(), task.first_probe, random_nonce(),
-                [this](const probe_result& result) { return judge(result); }) {}
+        probing_(
+            options(), task.first_probe, [this] { return random_nonce(); },
+            [this](const probe_result& result) { return judge(result); }),
+        crash_watch_(times(), random_nonce()) {
+    probing_.turns().assign(task.own_turn);
+  }
 
   const member& subject() const noexcept { return subject_; }
   const edge_health& health() const noexcept { return reported_; }
@@ -47,49 +55,71 @@ public:
 
   void on(const started&) {
     start_monitor();
-    act(prober_.advance(now()));
+    act();
   }
 
-  void on(const wake&) { act(prober_.advance(now())); }
-  void on(const refusal&) { act(prober_.refused(now())); }
-  void on(const probe_now&) { act(prober_.probe_now(now())); }
+  void on(const wake&) { act(); }
+  void on(const probe_now&) { act(probing_.look(now())); }
+
+  void on(const watch_closely&) {
+    probing_.watch(now());
+    act();
+  }
+
+  void on(const rouse_edge&) {
+    probing_.rouse(now());
+    act();
+  }
+
+  void on(const turn& own) {
+    probing_.turns().assign(own);
+    act();
+  }
+
+  void on(lifeline_end how) {
+    count(how == lifeline_end::closed ? counter::lifelines_closed : counter::lifelines_broken);
+    follow(crash_watch_.ended(how, now()));
+    act();
+  }
 
   void on(const inbound<wire::ack>& in) {
-    if (in.body().stranger) {
-      prober_.answered_by_stranger(in.body().echo.nonce);
-    } else if (auto round_trip = prober_.answered(in.body().echo.nonce, now())) {
-      round_trip_ = round_trip;
-      count(counter::round_trips);
-      count(counter::round_trip_microseconds, *round_trip / std::chrono::microseconds{1});
-    }
+    auto nonce = in.body().echo.nonce;
+    if (!probing_.awaits(nonce) && !crash_watch_.awaits(nonce))
+      return;
+    if (in.body().stranger)
+      verdict().record_crash();
+    else if (crash_watch_.awaits(nonce))
+      crash_watch_.answered();
+    else
+      take_answer(in.body());
     act();
   }
 
   void on(const inbound<wire::relay>& in) {
-    prober_.answered(in.body().nonce, now());
+    probing_.answered_indirectly(in.body().nonce, now());
     act();
   }
 
   void on(const reinforce_edge& order) {
-    prober_.verdict().reinforce(order.on);
+    verdict().reinforce(order.on);
     act();
   }
 
   void on(const forget_edge& order) {
-    prober_.forget();
+    probing_.forget(now());
     generation_ = order.generation;
     reported_ = {};
-    act(prober_.probe_now(now()));
+    act(probing_.regular().probe_now(now()));
   }
 
   void on(const policy_verdict& latest) {
     if (is<custom>(judge_))
-      prober_.verdict().judge(latest.faulty);
+      verdict().judge(latest.faulty);
     act();
   }
 
   void on(const monitor_verdict& latest) {
-    prober_.verdict().object(latest.faulty && is<custom>(judge_));
+    verdict().object(latest.faulty && is<custom>(judge_));
     act();
   }
 
@@ -127,7 +157,7 @@ private:
     ++std::get<custom>(judge_).unread;
     tell(result);
     // The application's policy answers later. Until then, its last verdict stands.
-    return options().policy && prober_.verdict().health().unfit;
+    return options().policy && verdict().health().unfit;
   }
 
   void start_monitor() {
@@ -140,7 +170,7 @@ private:
   void stop_monitor(const std::string& cause) {
     judge_ = standing_in{};
     tell(stop_custom_monitor{});
-    prober_.verdict().object(false);
+    verdict().object(false);
     count(counter::monitors_failed);
     log(severity::error,
         "the application's monitor of " + to_string(subject_.address()) + " " + cause
@@ -149,25 +179,58 @@ private:
         "monitor");
   }
 
-  void act(std::optional<edge_prober::nonce> nonce = std::nullopt) {
-    if (nonce)
-      probe(subject_, *nonce, wire::probe_purpose::edge);
-    if (nonce && prober_.is_retrying())
-      tell(probe_indirectly{subject_.id(), *nonce});
-    if (auto health = prober_.verdict().health(); health != reported_) {
+  edge_verdict& verdict() noexcept { return probing_.regular().verdict(); }
+
+  void take_answer(const wire::ack& answer) {
+    if (auto round_trip = probing_.answered(answer.echo.nonce, now())) {
+      round_trip_ = round_trip;
+      count(counter::round_trips);
+      count(counter::round_trip_microseconds, *round_trip / std::chrono::microseconds{1});
+    }
+    if (answer.turn_clock == 0)
+      return;
+    probing_.turns().set_clock(answer.turn_clock, now());
+    follow(crash_watch_.note_life(now()));
+  }
+
+  void follow(const crash_watch::steps& todo) {
+    if (todo.probe)
+      probe(subject_, *todo.probe, wire::probe_purpose::edge);
+    if (todo.connect)
+      tell(open_lifeline{});
+  }
+
+  void act(std::optional<edge_probing::nonce> extra = std::nullopt) {
+    if (crash_watch_.take_evidence(now(), probing_.round_trip())) {
+      count(counter::crashes_seen);
+      verdict().record_crash();
+    }
+    auto todo = probing_.advance(now());
+    for (auto nonce : {extra, todo.regular, todo.single})
+      if (nonce)
+        probe(subject_, *nonce, wire::probe_purpose::edge);
+    if (todo.regular && probing_.regular().is_retrying())
+      tell(probe_indirectly{subject_.id(), *todo.regular});
+    if (todo.hint)
+      tell(subject_missed{subject_.id()});
+    if (todo.watch_failed)
+      count(counter::watches_failed);
+    if (auto health = probing_.health(); health != reported_) {
       RAPID_INVARIANT(health.silent ? !health.answering : !health.dead);
-      if (!reported_.faulty && prober_.verdict().reinforced())
+      if (!reported_.faulty && verdict().reinforced())
         count(counter::reinforcements);
       reported_ = health;
       tell(edge_report{subject_.id(), health, generation_});
     }
-    wake_at(prober_.next_step());
+    auto evidence_due = crash_watch_.due(probing_.round_trip()).value_or(instant::max());
+    emit(set_timer{std::min(probing_.next_step(), evidence_due), true});
   }
 
   member subject_;
   std::uint32_t generation_;
   verdict_policy built_in_;
-  edge_prober prober_;
+  edge_probing probing_;
+  crash_watch crash_watch_;
   std::variant<built_in, custom, standing_in> judge_;
   edge_health reported_;
   std::optional<duration> round_trip_;

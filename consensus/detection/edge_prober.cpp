@@ -9,16 +9,12 @@ instant edge_prober::next_step_of(const regular_probe& probe) const {
 
 instant edge_prober::next_step() const {
   auto regular = regular_ ? next_step_of(*regular_) : next_probe_;
-  return std::min({regular, crash_at_.value_or(regular), confirm_at_.value_or(regular)});
+  return std::min(regular, confirm_at_.value_or(regular));
 }
 
 std::optional<edge_prober::nonce> edge_prober::advance(instant now) {
   if (now - next_step() > times_.pause_threshold())
     abandon_probes(); // The answers may be waiting right behind this timer.
-  if (crash_at_ && now >= *crash_at_) {
-    crash_at_.reset();
-    verdict_.record_crash();
-  }
   if (regular_ && now >= next_step_of(*regular_)) {
     if (regular_->sent < tries) {
       ++regular_->sent;
@@ -53,7 +49,7 @@ edge_prober::nonce edge_prober::send(instant now, bool extra) {
 }
 
 std::optional<duration> edge_prober::answered(nonce echoed, instant now) {
-  if (!is_open(echoed))
+  if (!awaits(echoed))
     return std::nullopt;
   auto prompt = echoed == latest_ && now - last_sent_ <= times_.try_gap();
   if (regular_)
@@ -63,22 +59,8 @@ std::optional<duration> edge_prober::answered(nonce echoed, instant now) {
     verdict_.record_extra(prompt);
   abandon_probes();
   if (prompt && verdict_.health().faulty && !verdict_.health().unfit)
-    confirm_at_ = now + times_.crash_wait();
+    confirm_at_ = now + times_.least_patience();
   return echoed == latest_ ? std::optional{now - last_sent_} : std::nullopt;
-}
-
-void edge_prober::answered_by_stranger(nonce echoed) {
-  if (is_open(echoed))
-    verdict_.record_crash();
-}
-
-std::optional<edge_prober::nonce> edge_prober::refused(instant now) {
-  if (refusals_ == 2)
-    return std::nullopt;
-  if (++refusals_ == 1)
-    return probe_now(now);
-  crash_at_ = now + times_.crash_wait();
-  return std::nullopt;
 }
 
 void edge_prober::forget() {
@@ -88,10 +70,8 @@ void edge_prober::forget() {
 
 void edge_prober::abandon_probes() {
   regular_.reset();
-  crash_at_.reset();
   confirm_at_.reset();
   spent_ = latest_;
-  refusals_ = 0;
   extra_unanswered_ = false;
 }
 

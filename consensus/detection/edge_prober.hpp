@@ -7,7 +7,7 @@
 
 namespace rapid::detail {
 
-/// When to probe one subject, and what its answers and its silence mean. Where a call returns a
+/// The regular probes of one subject: one an interval, with three tries. Where a call returns a
 /// nonce, a probe with that nonce is to be sent.
 class edge_prober {
 public:
@@ -33,13 +33,16 @@ public:
   std::optional<duration> answered(nonce echoed, instant now);
 
   /// Whether the latest probe follows one that got no answer.
-  bool is_retrying() const noexcept { return refusals_ > 0 || (regular_ && regular_->sent > 1); }
+  bool is_retrying() const noexcept { return regular_ && regular_->sent > 1; }
 
-  /// Another process answered at the subject's address.
-  void answered_by_stranger(nonce echoed);
+  /// Whether that is the nonce of a probe whose answer still counts.
+  bool awaits(nonce echoed) const { return latest_ - echoed < latest_ - spent_; }
 
-  /// The subject's port was refused.
-  std::optional<nonce> refused(instant now);
+  /// Whether no probe is under way, and the verdict has nothing to follow up.
+  bool is_at_rest() const { return !regular_ && !confirm_at_ && verdict_.is_spotless(); }
+
+  /// After a time in which `advance` was not called.
+  void resume(instant now) { next_probe_ = std::max(next_probe_, now); }
 
   /// Drops all evidence.
   void forget();
@@ -53,7 +56,6 @@ private:
   };
 
   instant next_step_of(const regular_probe& probe) const;
-  bool is_open(nonce echoed) const { return latest_ - echoed < latest_ - spent_; }
   nonce send(instant now, bool extra);
   void abandon_probes();
 
@@ -61,12 +63,10 @@ private:
   edge_verdict verdict_;
   instant next_probe_;
   std::optional<regular_probe> regular_;
-  std::optional<instant> crash_at_;
   std::optional<instant> confirm_at_;
   instant last_sent_{};
   nonce latest_;
   nonce spent_; // Answers up to this one no longer count.
-  int refusals_ = 0;
   bool extra_unanswered_ = false;
 };
 

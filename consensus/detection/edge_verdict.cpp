@@ -58,6 +58,13 @@ void edge_verdict::record_crash() {
   answers_in_a_row_ = passes_in_a_row_ = 0;
 }
 
+void edge_verdict::record_failed_watch() {
+  faulty_ = true;
+  answering_ = false;
+  failures_in_a_row_ = std::max(failures_in_a_row_, 1);
+  answers_in_a_row_ = passes_in_a_row_ = 0;
+}
+
 void edge_verdict::count_answer(bool prompt) {
   answering_ = true;
   crashed_ = false;

@@ -23,10 +23,15 @@ struct edge_health {
   /// The policy finds the subject faulty although it answers.
   bool unfit = false;
 
+  /// A close watch has missed the subject, and has gone on missing it for so long that a verdict is
+  /// likely.
+  bool missed = false;
+  bool failing = false;
+
   bool operator==(const edge_health&) const = default;
 };
 
-/// One edge's verdict, by its policy or by crash evidence, and the way back from it.
+/// One edge's verdict, by its policy, a close watch or crash evidence, and the way back from it.
 class edge_verdict {
 public:
   static constexpr int window = 10;
@@ -55,6 +60,14 @@ public:
 
   /// There is evidence of a crash.
   void record_crash();
+
+  /// A close watch has found the subject silent, or most tries lost.
+  void record_failed_watch();
+
+  /// Whether the whole window was answered at the first try, and nobody else has doubts.
+  bool is_spotless() const noexcept {
+    return answering_ && misses_ == 0 && !faulty_ && !reinforcing_;
+  }
 
   /// While enough others report the subject, one failed probe is enough.
   void reinforce(bool on);

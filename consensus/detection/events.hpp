@@ -2,6 +2,7 @@
 
 #include "consensus/detection/edge_verdict.hpp"
 #include "consensus/detection/proposal.hpp"
+#include "consensus/detection/turn_schedule.hpp"
 #include "consensus/protocol/events.hpp"
 
 namespace rapid::detail {
@@ -12,9 +13,21 @@ struct edge_assignment {
   member subject;
   instant first_probe;
   std::uint32_t generation = 0;
+  turn own_turn{};
 };
 
 struct probe_now {};
+
+/// Another observer misses the subject.
+struct watch_closely {};
+
+/// Probe every interval for a while, since probes are what starts a repair.
+struct rouse_edge {};
+
+/// From an edge that was taking turns: the other observers may not know yet.
+struct subject_missed {
+  member_id subject;
+};
 
 struct reinforce_edge {
   bool on = false;
@@ -52,6 +65,8 @@ struct suspicion {
   std::vector<member_id> probe;
   /// All the subjects to reinforce, from now on.
   std::vector<member_id> reinforce;
+  /// Whether more subjects may be failing that nobody has missed yet.
+  bool sweep = false;
 };
 
 /// The subjects whose latest probe failed.
@@ -81,6 +96,11 @@ struct own_alert {
   bool raised = false;
 };
 
+/// This process will probably report that member soon.
+struct own_warning {
+  member subject;
+};
+
 /// What this member asks for itself.
 struct own_requests {
   tag_map tags;
@@ -94,6 +114,8 @@ struct own_merge_step {
 
 struct alerts_changed {
   std::vector<alert> latest;
+  /// No more will come for a while, so there is nothing to wait for.
+  bool is_settled = false;
 };
 
 // -- to and from the cut -------------------------------------------------------------------------

@@ -16,8 +16,8 @@ struct keep_edges {
 /// Likewise: an event to pass on to one edge.
 struct for_edge {
   member_id subject;
-  std::variant<inbound<wire::ack>, inbound<wire::relay>, refusal, probe_now, reinforce_edge,
-               forget_edge>
+  std::variant<inbound<wire::ack>, inbound<wire::relay>, probe_now, watch_closely, rouse_edge, turn,
+               reinforce_edge, forget_edge>
       event;
 };
 
@@ -43,7 +43,11 @@ public:
     for (auto i : task.subjects) {
       const auto& subject = (*task.place.config)[i];
       auto known = edges_.extract(subject.id());
-      kept[subject.id()] = known ? std::move(known.mapped()) : start_edge(subject);
+      auto own_turn = turn_of(task.place, subject);
+      auto& each = kept[subject.id()] =
+          known ? std::move(known.mapped()) : start_edge(subject, own_turn);
+      if (std::exchange(each.own_turn, own_turn) != own_turn)
+        tell(for_edge{subject.id(), own_turn});
       ids.push_back(subject.id());
     }
     auto dropped = std::exchange(edges_, std::move(kept));
@@ -65,6 +69,7 @@ public:
       if (wire::abbreviate(id) != in.body().echo.target || each.subject.address() != in.head().from)
         continue;
       note_epoch(each, in.head().at);
+      rouse_if_views_differ(id, in.head().at);
       if (in.body().stranger || !is_stuck(each))
         tell(for_edge{id, in});
     }
@@ -75,10 +80,32 @@ public:
       tell(for_edge{in.body().subject, in});
   }
 
-  void on(const refusal& sign) {
-    for (const auto& [id, each] : edges_)
-      if (each.subject.address() == sign.by)
-        tell(for_edge{id, sign});
+  void on(const subject_missed& news) {
+    if (!edges_.contains(news.subject))
+      return;
+    if (judgement_.trusts_its_watches()) {
+      const auto& config = *place()->config;
+      std::vector<address> others;
+      for (auto i : config.observers(news.subject))
+        if (i != place()->me)
+          others.push_back(config[i].address());
+      count(counter::hints_sent);
+      send(std::move(others), wire::about(config), wire::hint{news.subject});
+    }
+    sweep();
+  }
+
+  void on(const inbound<wire::hint>& in) {
+    if (!options().probes_quietly || !edges_.contains(in.body().subject))
+      return;
+    tell(for_edge{in.body().subject, watch_closely{}});
+    sweep();
+  }
+
+  void on(const need_changed& news) {
+    rouse_at_ =
+        news.due && options().probes_quietly ? now() + times().rouse_after() : instant::max();
+    wake_at(rouse_at_);
   }
 
   void on(const edge_report& news) {
@@ -87,6 +114,9 @@ public:
     if (judgement_.record(news.subject, news.health))
       forget_edges();
     auto each = edges_.find(news.subject);
+    if (each != edges_.end() && !std::exchange(each->second.failing, news.health.failing)
+        && news.health.failing && judgement_.trusts_its_watches())
+      tell(own_warning{each->second.subject});
     if (each != edges_.end()
         && std::exchange(each->second.silent, news.health.silent) != news.health.silent
         && place()->is_server()) {
@@ -98,7 +128,7 @@ public:
 
   void on(const suspicion& news) {
     if (is_observing(news.in))
-      follow({news.probe, news.reinforce, !news.probe.empty()}, instant::max());
+      follow({news.probe, news.reinforce, news.sweep}, instant::max());
   }
 
   void on(const inbound<wire::suspects>& in) {
@@ -115,6 +145,10 @@ public:
   void on(const wake&) {
     if (now() >= reinforce_until_)
       follow({}, instant::max());
+    if (now() >= rouse_at_) {
+      rouse_at_ = now() + times().probe_interval;
+      rouse_all();
+    }
     if (std::exchange(silence_is_untold_, false)) {
       silence_changed news;
       for (const auto& [id, each] : edges_)
@@ -134,6 +168,8 @@ private:
 
   struct edge_state {
     member subject;
+    turn own_turn;
+    bool failing = false;
     bool reinforcing = false;
     bool raised = false; // In the current configuration.
     bool silent = false;
@@ -153,6 +189,28 @@ private:
     return each.behind_since < now() - times().lag_limit();
   }
 
+  /// The probes of a view that is behind or ahead start its catch-up, and keep it going.
+  void rouse_if_views_differ(const member_id& subject, epoch theirs) {
+    if (theirs > place()->config->at())
+      rouse_all();
+    else if (theirs < place()->config->at() && options().probes_quietly)
+      tell(for_edge{subject, rouse_edge{}});
+  }
+
+  void rouse_all() {
+    if (options().probes_quietly)
+      for (const auto& entry : edges_)
+        tell(for_edge{entry.first, rouse_edge{}});
+  }
+
+  static turn turn_of(const position& place, const member& subject) {
+    if (place.is_server())
+      return {};
+    auto all = place.config->observers(subject.id());
+    return {static_cast<std::uint32_t>(std::ranges::find(all, place.me) - all.begin()),
+            static_cast<std::uint32_t>(all.size())};
+  }
+
   const position* place() const {
     return is<observing>(phase_) ? &std::get<observing>(phase_).place : nullptr;
   }
@@ -161,13 +219,13 @@ private:
     return place() != nullptr && place()->config->id() == id;
   }
 
-  /// All edges probe at the same moment, so that an idle process wakes once for them. A new edge's
-  /// first probe is due at once, so that under churn it soon has evidence to reinforce with.
-  edge_state start_edge(const member& subject) {
+  /// Steady edges probe at the same moment, so that an idle process wakes once for them. A new
+  /// edge's first probe is due at once, so that under churn it soon has evidence to reinforce with.
+  edge_state start_edge(const member& subject, turn own_turn) {
     auto interval = times().probe_interval;
     auto first_probe = probe_phase_ + (now() - probe_phase_) / interval * interval;
-    tell(edge_assignment{subject, first_probe, generation_});
-    return {subject};
+    tell(edge_assignment{subject, first_probe, generation_, own_turn});
+    return {subject, own_turn};
   }
 
   void begin_configuration(const position& place, const std::vector<member_id>& subjects) {
@@ -180,6 +238,7 @@ private:
       forget_edges();
     auto is_older_of_two = place.config->size() == 2 && place.me == 0;
     judgement_.set_subjects(subjects, mode().outlives_members || is_older_of_two);
+    rouse_at_ = instant::max();
     told_doubt_ = false;
     told_reach_ = {};
   }
@@ -192,19 +251,26 @@ private:
     }
   }
 
-  /// One failure often comes with others. If everybody probes every subject on the first alert,
-  /// they are all found within the settle time, and make one cut.
   void follow(const wire::suspects& news, instant lapse) {
     reinforce_until_ = news.reinforce.empty() ? instant::max() : lapse;
     wake_at(reinforce_until_);
-    auto sweep = news.sweep && now() >= next_sweep_;
-    if (sweep)
-      next_sweep_ = now() + times().sweep_gap();
     for (auto& [id, each] : edges_) {
       reinforce(each, std::ranges::count(news.reinforce, id) > 0);
-      if (sweep || std::ranges::count(news.probe, id) > 0)
+      if (std::ranges::count(news.probe, id) > 0)
         tell(for_edge{id, probe_now{}});
     }
+    if (news.sweep)
+      sweep();
+  }
+
+  /// One failure often comes with others, and may be this observer's own. A look at every subject
+  /// starts all their clocks at about the same time, so that they make one cut.
+  void sweep() {
+    if (now() < next_sweep_)
+      return;
+    next_sweep_ = now() + times().sweep_gap();
+    for (const auto& entry : edges_)
+      tell(for_edge{entry.first, probe_now{}});
   }
 
   void reinforce(edge_state& each, bool on) {
@@ -231,7 +297,7 @@ private:
                                + to_string(each.subject.address()));
       tell(own_alert{each.subject, raised});
     }
-    wake_at(reinforce_until_);
+    wake_at(std::min(reinforce_until_, rouse_at_));
     if (judgement_.in_doubt())
       wake_at(now() + times().doubt_linger() / 4);
   }
@@ -243,6 +309,7 @@ private:
   std::map<member_id, edge_state> edges_;
   std::uint32_t generation_ = 0; // Reports from before the last `forget_edges` have a lower one.
   instant next_sweep_{};
+  instant rouse_at_ = instant::max();
   instant reinforce_until_ = instant::max();
   bool silence_is_untold_ = false;
   bool told_doubt_ = false;

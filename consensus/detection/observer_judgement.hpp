@@ -40,6 +40,12 @@ public:
   /// Whether most edges are shaky, so that the fault is probably here. Then only dead edges count.
   bool in_doubt() const noexcept { return in_doubt_; }
 
+  /// Whether hints and warnings are worth the others' while. This observer's own fault shows here
+  /// first.
+  bool trusts_its_watches() const {
+    return !in_doubt_ && 2 * count(&edge_health::missed) <= edges_.size();
+  }
+
   /// Whether any edge is dead.
   bool misses_some() const { return count(&edge_health::dead) > 0; }
 

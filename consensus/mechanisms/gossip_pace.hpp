@@ -33,12 +33,14 @@ public:
 
   /// Whether to send a round now.
   bool take_round(instant now) {
-    if (!dirty_ || now < next_round_)
+    if (!dirty_ || now < round_at())
       return false;
     dirty_ = false;
     next_round_ = now + times_.gossip_round();
     return true;
   }
+
+  void hold_until(instant when) { held_until_ = when; }
 
   /// After a large round. The pause is under half the settle time of a crowd of joiners.
   void hold_next_round(instant now) {
@@ -62,13 +64,16 @@ public:
 
   std::optional<instant> next_step() const {
     if (dirty_)
-      return next_round_;
+      return round_at();
     return peers_.empty() ? std::nullopt : std::optional{repair_at()};
   }
 
 private:
+  instant round_at() const { return std::max(next_round_, held_until_); }
+
   instant repair_at() const {
-    return std::max({next_repair_, gathered_at_, last_change_ + 4 * times_.gossip_round()});
+    return std::max(
+        {next_repair_, held_until_, gathered_at_, last_change_ + 4 * times_.gossip_round()});
   }
 
   timing times_;
@@ -76,6 +81,7 @@ private:
   int streak_ = 0; // Of repairs that followed each other closely.
   instant last_change_{};
   instant next_round_{};
+  instant held_until_{};
   instant next_repair_{};
   instant gathered_at_{};
   std::vector<address> peers_;

@@ -17,6 +17,12 @@ namespace rapid::detail {
   X(overdue_changes)                                                                               \
   X(times_behind)                                                                                  \
   X(packets_from_pieces)                                                                           \
+  X(crashes_seen)                                                                                  \
+  X(watches_failed)                                                                                \
+  X(hints_sent)                                                                                    \
+  X(warnings_raised)                                                                               \
+  X(lifelines_closed)                                                                              \
+  X(lifelines_broken)                                                                              \
   X(reinforcements)                                                                                \
   X(deadline_promotions)                                                                           \
   X(repairs_sent)                                                                                  \
@@ -59,6 +65,7 @@ namespace rapid::detail {
   X(dropped_repeated_requests)                                                                     \
   X(dropped_send_queue_full)                                                                       \
   X(dropped_send_failed)                                                                           \
+  X(dropped_lifelines_full)                                                                        \
   X(dropped_connections_full)                                                                      \
   X(dropped_stream_buffers_full)                                                                   \
   X(dropped_stream_timeout)

@@ -43,6 +43,8 @@ struct notify {
 
 struct set_timer {
   instant due;
+  /// Nothing that was asked for before is wanted any more.
+  bool replaces = false;
 };
 
 struct add_count {

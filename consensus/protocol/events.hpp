@@ -33,6 +33,10 @@ struct refusal {
   address by;
 };
 
+/// How a lifeline has ended. Only an orderly close by the peer is `closed`, and only a connection
+/// that was turned away is `refused`.
+enum class lifeline_end { closed, refused, broken };
+
 /// A peer's digest of this epoch's alerts or votes differs from ours.
 struct difference_seen {
   address peer;

@@ -42,6 +42,9 @@ struct settings {
   /// For a server, the whole ensemble.
   std::vector<host_and_port> peers{};
   bool auto_reform = true;
+  /// Observers take turns. Only members with the window policy alone can: other verdicts need a
+  /// result every interval.
+  bool probes_quietly = true;
 
   bool is_server() const noexcept { return !peers.empty(); }
 };

@@ -20,14 +20,33 @@ struct timing {
   duration try_gap() const { return probe_interval / 5; }
   /// After which a probe has failed.
   duration probe_timeout() const { return probe_interval * 7 / 10; }
-  /// For a valid answer after the second refusal, and between the probes of a recovering edge.
-  duration crash_wait() const { return probe_interval / 20; }
+  /// The least that anybody waits for an answer, and the gap between the probes of a recovering
+  /// edge.
+  duration least_patience() const { return probe_interval / 20; }
+  /// After which a single try counts as missed, on a link with that round trip.
+  duration patience(duration round_trip) const {
+    return std::clamp(3 * round_trip, least_patience(), probe_timeout());
+  }
+  /// Between the tries of a close watch, while some are answered and while none is.
+  duration watch_gap() const { return probe_interval / 32; }
+  duration silent_watch_gap() const { return probe_interval / 10; }
+  /// From a close watch's first missed try to the earliest that can make a verdict. It is a little
+  /// more than the 2.5 intervals for which we promise that a member may pause or be cut off.
+  duration watch_span() const { return probe_interval * 27 / 10; }
+  /// From that first miss to a warning, which holds other failures back until the verdict.
+  duration warn_after() const { return watch_span() - withdrawal_hold() + silent_watch_gap(); }
+  /// After which a close watch with no result leaves the edge to its regular probes.
+  duration longest_watch() const { return 8 * probe_interval; }
+  /// For which an edge that takes turns probes every interval instead, after a cause.
+  duration rouse_time() const { return probe_interval * 3 / 2; }
+  /// For which a change is due before all edges do that, so that their probes start repairs.
+  duration rouse_after() const { return probe_interval / 2; }
   /// A timer that is this late shows that we were paused, not that others are slow.
   duration pause_threshold() const { return probe_interval / 4; }
   /// For which an observer goes on doubting itself after its edges recover.
   duration doubt_linger() const { return 2 * probe_interval; }
 
-  /// Between two occasions on which an alert makes an observer probe all its subjects.
+  /// Between two occasions on which a hint or a warning makes an observer probe all its subjects.
   duration sweep_gap() const { return probe_interval / 2; }
   /// For which a server's call to reinforce holds, unless it is repeated.
   duration reinforcement_life() const { return 2 * probe_interval; }
@@ -42,7 +61,8 @@ struct timing {
   duration settle(std::size_t joiners) const {
     return probe_interval * static_cast<int>(10 + std::min<std::size_t>(joiners, 20)) / 100;
   }
-  /// After a withdrawal, before failures are proposed: the other observers may be about to follow.
+  /// After a withdrawal or a warning, before failures are proposed: other reports are about to
+  /// change.
   duration withdrawal_hold() const { return probe_interval * 3 / 2; }
   /// For which a subject is unstable before its observers reinforce.
   duration reinforce_after() const { return probe_interval; }
@@ -59,6 +79,10 @@ struct timing {
 
   /// For the fast round, before the fallback starts.
   duration fast_round() const { return probe_interval; }
+  /// For the collector's first wave of alerts, before those who sent it theirs gossip them.
+  duration wave_patience() const { return 4 * gossip_round(); }
+  /// For which votes travel up a tree, before they are gossiped.
+  duration collect_time() const { return probe_interval / 4; }
   /// Between one wave of coordinators and the next, which is twice as large.
   duration coordinator_stagger() const { return probe_interval / 2; }
   /// For which a coordinator tries one ballot. It grows, since slow members may be why the earlier
@@ -148,8 +172,7 @@ struct timing {
   duration key_claim() const { return 20 * probe_interval; }
 
   /// For which a leaver waits in all: for its removal, and for the others to learn of it. It is
-  /// long,
-  /// because a leaver that gives up is a lost voter, and several can cost the quorum.
+  /// long, because a leaver that gives up is a lost voter, and several can cost the quorum.
   duration leave_deadline() const { return 25 * probe_interval; }
 
   /// The least that a removed member waits for the others to learn of it, if they do not answer.

@@ -78,9 +78,17 @@ struct probe {
   digests state{};
 };
 
+/// A reading of the clock of turns is at least 1 and at most this, and so takes one byte.
+inline constexpr std::uint32_t max_turn_clock = 127;
+
 struct ack {
   probe echo;
   bool stranger = false;
+  std::uint32_t turn_clock = 0;
+};
+
+struct hint {
+  member_id subject;
 };
 
 struct alerts {
@@ -94,6 +102,11 @@ struct votes {
 struct decisions {
   std::vector<decision> list;
 };
+
+/// Whether a decision for that change does.
+inline bool fits_a_datagram(const change& made) {
+  return made.bytes() <= max_datagram_body_bytes - 32;
+}
 
 struct fetch {
   member_id asker;
@@ -241,7 +254,7 @@ struct piece {
 using body = std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted,
                           join_request, join_reply, prepare, promise, accept, accepted, outbid,
                           versions, seed_query, seed_answer, key_order, key_report, suspects, relay,
-                          server_query, server_answer, piece>;
+                          server_query, server_answer, piece, hint>;
 
 struct packet {
   header head;

@@ -50,8 +50,8 @@ struct options {
   /// The paper's L: fewer reports than this are noise.
   std::uint32_t low_mark = 3;
 
-  /// How often an observer probes each subject. Every other wait is a multiple of it. Zero leaves
-  /// it to the profile.
+  /// How often each member is probed, or with `steady` probing each edge. Every other wait is a
+  /// multiple of it. Zero leaves it to the profile.
   std::chrono::nanoseconds probe_interval{};
 
   /// Whether to come back under a new id after an eviction.
@@ -109,6 +109,10 @@ struct options {
 
   /// Whether survivors with no quorum reform unasked once restarts show that their view is dead.
   bool auto_reform = true;
+
+  /// `quiet` lets a member's observers take turns. With `steady` each probes every interval, as in
+  /// the paper. A `policy`, a `monitor` and the detector `phi` imply `steady`.
+  std::string probing = "quiet";
 };
 
 /// Adds the `rapid.*` options and the library's error texts. Call it before the configuration is

@@ -2,9 +2,13 @@
 
 #include <xxhash.h>
 
+#include "actors/platform/simulated/simulated_lifelines.hpp"
 #include "topology/invariant.hpp"
 
 namespace rapid::detail {
+
+simulated_network::simulated_network(timeline& time)
+    : time_(time), lifelines_(std::make_shared<simulated_lifelines>(time, *this)) {}
 
 simulated_network::fault_id simulated_network::add(link_fault fault) {
   faults_.emplace(next_fault_, std::move(fault));
@@ -26,8 +30,10 @@ void simulated_network::attach(const address& where, std::shared_ptr<network_por
 
 void simulated_network::detach(const address& where, const network_port* process) {
   if (auto found = processes_.find(where);
-      found != processes_.end() && found->second.get() == process)
+      found != processes_.end() && found->second.get() == process) {
     processes_.erase(found);
+    lifelines_->close_at(where);
+  }
 }
 
 simulated_network::path simulated_network::path_of(const address& from, const address& to,
@@ -96,7 +102,7 @@ void simulated_network::arrive(const address& from, const address& to, const pay
 
 void simulated_network::refuse(const address& from, const address& to) {
   auto back = path_of(to, from, wire::channel::datagram);
-  if (time_.random().chance(1 - back.passes))
+  if (drops_icmp || time_.random().chance(1 - back.passes))
     return;
   time_.after(back.delay, [=, this] {
     if (auto found = processes_.find(from); found != processes_.end())

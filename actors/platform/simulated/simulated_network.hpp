@@ -8,6 +8,8 @@
 
 namespace rapid::detail {
 
+class simulated_lifelines;
+
 /// What the network delivers to.
 class network_port {
 public:
@@ -40,7 +42,26 @@ public:
 
   static constexpr std::chrono::microseconds latency{200};
 
-  explicit simulated_network(timeline& time) : time_(time) {}
+  /// What the faults make of one packet's way.
+  struct path {
+    double passes = 1;
+    double duplication = 0;
+    duration delay{};
+    bool refused = false;
+  };
+
+  explicit simulated_network(timeline& time);
+
+  path path_of(const address& from, const address& to, wire::channel via);
+
+  /// A lifeline's handle may outlive the network.
+  const std::shared_ptr<simulated_lifelines>& lifelines() const noexcept { return lifelines_; }
+
+  /// Sends `from` an ICMP error, as if a datagram to `to` had met a closed port.
+  void refuse(const address& from, const address& to);
+
+  /// As many clouds do.
+  bool drops_icmp = false;
 
   fault_id add(link_fault fault);
   void remove(fault_id id) { faults_.erase(id); }
@@ -55,6 +76,8 @@ public:
   void attach(const address& where, std::shared_ptr<network_port> process);
   void detach(const address& where, const network_port* process);
 
+  bool has_process_at(const address& where) const { return processes_.contains(where); }
+
   /// `wait` is the time until the last byte has left the sender.
   void carry(const address& from, const address& to, const payload& bytes, wire::channel via,
              duration wait = {});
@@ -63,21 +86,13 @@ public:
   std::uint64_t trace_hash() const noexcept { return trace_hash_; }
 
 private:
-  struct path {
-    double passes = 1;
-    double duplication = 0;
-    duration delay{};
-    bool refused = false;
-  };
-
-  path path_of(const address& from, const address& to, wire::channel via);
   void carry_datagram(const address& from, const address& to, const payload& bytes, duration wait);
   void carry_stream(const address& from, const address& to, const payload& bytes, duration wait,
                     int attempt);
   void arrive(const address& from, const address& to, const payload& bytes, wire::channel via);
-  void refuse(const address& from, const address& to);
 
   timeline& time_;
+  std::shared_ptr<simulated_lifelines> lifelines_;
   std::map<address, std::shared_ptr<network_port>> processes_;
   std::map<fault_id, link_fault> faults_;
   std::map<std::string, std::vector<address>> records_;

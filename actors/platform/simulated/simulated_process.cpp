@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "actors/platform/simulated/simulated_lifelines.hpp"
+
 namespace rapid::detail {
 
 simulated_process::simulated_process(timeline& time, simulated_network& network,
@@ -63,6 +65,20 @@ void simulated_process::resolve(const host_and_port& name, resolve_handler handl
     auto found = self->network_.records(name);
     self->run([handler, found] { handler(found, found.empty() ? "Host not found" : ""); });
   });
+}
+
+transport::lifeline simulated_process::open_lifeline(const address& to,
+                                                     std::function<void(lifeline_end)> ended) {
+  if (closed_)
+    return {};
+  auto key = network_.lifelines()->open(
+      address_, to, [self = shared_from_this(), ended = std::move(ended)](lifeline_end how) {
+        self->run([ended, how] { ended(how); });
+      });
+  return {nullptr, [weak = std::weak_ptr{network_.lifelines()}, key](void*) {
+            if (auto all = weak.lock())
+              all->drop(key);
+          }};
 }
 
 void simulated_process::close() {

@@ -28,6 +28,7 @@ public:
   void start(listener& to) override;
   void send(const address& to, const payload& bytes, wire::channel via) override;
   void resolve(const host_and_port& name, resolve_handler handler) override;
+  lifeline open_lifeline(const address& to, std::function<void(lifeline_end)> ended) override;
   void close() override;
 
   void receive(const address& from, const payload& bytes, wire::channel via) override;

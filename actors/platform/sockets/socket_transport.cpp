@@ -3,7 +3,9 @@
 #include <set>
 #include <thread>
 
+#include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
+#include <fcntl.h>
 
 #include "actors/platform/sockets/datagram_socket.hpp"
 #include "actors/platform/sockets/host_addresses.hpp"
@@ -57,12 +59,16 @@ private:
   bool closed_ = false;
 };
 
-class socket_transport final : public transport {
+class socket_transport final : public transport,
+                               public std::enable_shared_from_this<socket_transport> {
 public:
-  socket_transport(const address& bind, std::shared_ptr<counters> count)
-      : count_(std::move(count)), streams_in_(io_, bind, *count_),
-        bound_(bind.ip(), streams_in_.port()), datagrams_(io_, bound_, *count_),
-        streams_out_(io_, bound_, *count_) {}
+  socket_transport(const address& bind, std::shared_ptr<counters> count,
+                   std::shared_ptr<timer_queue> timers)
+      : count_(std::move(count)), timers_(std::move(timers)),
+        timers_due_(io_, fcntl(timers_->descriptor(), F_DUPFD_CLOEXEC, 0)),
+        streams_in_(io_, bind, *count_), bound_(bind.ip(), streams_in_.port()),
+        datagrams_(io_, bound_, *count_), streams_out_(io_, bound_, *count_),
+        lifelines_(io_, bound_, *count_) {}
 
   socket_transport(const socket_transport&) = delete;
   socket_transport& operator=(const socket_transport&) = delete;
@@ -72,8 +78,9 @@ public:
   const address& bound() const noexcept { return bound_; }
 
   void start(listener& to) override {
+    serve_timers();
     datagrams_.start(to);
-    streams_in_.start(to);
+    streams_in_.start(to, lifelines_);
     thread_ = std::thread{[this] {
       pthread_setname_np(pthread_self(), "rapid.transport");
       io_.run();
@@ -91,23 +98,55 @@ public:
     lookups_->start(name, std::move(handler));
   }
 
+  lifeline open_lifeline(const address& to, std::function<void(lifeline_end)> ended) override {
+    auto key = ++last_lifeline_;
+    post_unless_closed(
+        [this, key, to, ended = std::move(ended)] { lifelines_.open(key, to, ended); });
+    return {nullptr, [weak = weak_from_this(), key](void*) {
+              if (auto self = weak.lock())
+                self->post_unless_closed([&all = self->lifelines_, key] { all.drop(key); });
+            }};
+  }
+
   void close() override {
     lookups_->close();
     io_.stop();
     if (thread_.joinable())
       thread_.join();
+    timers_->close();
     datagrams_.close();
     streams_in_.close();
     streams_out_.close();
+    lifelines_.close(); // After the port, so that observers who reconnect are refused.
   }
 
 private:
+  void serve_timers() {
+    timers_due_.async_wait(asio::posix::stream_descriptor::wait_read,
+                           [this](boost::system::error_code error) {
+                             if (error)
+                               return;
+                             timers_->fire_due();
+                             serve_timers();
+                           });
+  }
+
+  template <class Work>
+  void post_unless_closed(Work work) {
+    if (!io_.stopped())
+      asio::post(io_, std::move(work));
+  }
+
   std::shared_ptr<counters> count_;
+  std::shared_ptr<timer_queue> timers_;
   asio::io_context io_{1};
+  asio::posix::stream_descriptor timers_due_;
   stream_listener streams_in_;
   address bound_;
   datagram_socket datagrams_;
   stream_sender streams_out_;
+  lifelines lifelines_;
+  std::atomic<std::uint64_t> last_lifeline_ = 0;
   std::shared_ptr<name_lookups> lookups_ = std::make_shared<name_lookups>();
   std::thread thread_;
 };
@@ -124,11 +163,12 @@ std::string remedy_for(const boost::system::error_code& error) {
 
 } // namespace
 
-bound_sockets open_sockets(const address& bind, const std::shared_ptr<counters>& count) {
+bound_sockets open_sockets(const address& bind, const std::shared_ptr<counters>& count,
+                           const std::shared_ptr<timer_queue>& timers) {
   // A port that is free for TCP may be taken for UDP.
   for (int tries = bind.port() == 0 ? 16 : 1;; --tries) {
     try {
-      auto network = std::make_shared<socket_transport>(bind, count);
+      auto network = std::make_shared<socket_transport>(bind, count, timers);
       return {network, network->bound()};
     } catch (const boost::system::system_error& problem) {
       if (tries == 1)

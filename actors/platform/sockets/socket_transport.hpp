@@ -1,6 +1,7 @@
 #pragma once
 
 #include "actors/platform/counters.hpp"
+#include "actors/platform/timer_queue.hpp"
 #include "actors/platform/transport.hpp"
 
 namespace rapid::detail {
@@ -11,8 +12,9 @@ struct bound_sockets {
   address bound;
 };
 
-/// Binds UDP and TCP to one port, and serves both from one thread.
+/// Binds UDP and TCP to one port, and serves both and the timers from one thread.
 /// @throws std::runtime_error with the address, the cause and the remedy
-bound_sockets open_sockets(const address& bind, const std::shared_ptr<counters>& count);
+bound_sockets open_sockets(const address& bind, const std::shared_ptr<counters>& count,
+                           const std::shared_ptr<timer_queue>& timers);
 
 } // namespace rapid::detail

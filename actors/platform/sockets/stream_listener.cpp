@@ -38,7 +38,8 @@ stream_listener::stream_listener(asio::io_context& io, const address& bind, coun
   acceptor_.listen();
 }
 
-void stream_listener::start(transport::listener& to) {
+void stream_listener::start(transport::listener& to, lifelines& idle) {
+  lifelines_ = &idle;
   listener_ = &to;
   accept();
 }
@@ -66,6 +67,11 @@ void stream_listener::read_length(const connection_ptr& link) {
       link->socket, asio::buffer(link->prefix), [this, link](error_code error, std::size_t got) {
         if (error || !link->socket.is_open())
           return drop(link, got > 0 ? std::optional{counter::dropped_malformed} : std::nullopt);
+        if (link->prefix == lifelines::greeting) {
+          link->deadline.cancel();
+          connections_.remove(link);
+          return lifelines_->adopt(std::move(link->socket));
+        }
         link->length = boost::endian::load_big_u32(link->prefix.data());
         if (link->length == 0)
           return drop(link, counter::dropped_malformed);

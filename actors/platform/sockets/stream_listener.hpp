@@ -8,7 +8,7 @@
 
 #include "actors/platform/counters.hpp"
 #include "actors/platform/sockets/endpoints.hpp"
-#include "actors/platform/transport.hpp"
+#include "actors/platform/sockets/lifelines.hpp"
 
 namespace rapid::detail {
 
@@ -28,7 +28,8 @@ public:
   stream_listener(asio::io_context& io, const address& bind, counters& count);
 
   std::uint16_t port() const { return acceptor_.local_endpoint().port(); }
-  void start(transport::listener& to);
+  /// Connections that turn out to be lifelines go to `idle`.
+  void start(transport::listener& to, lifelines& idle);
 
   /// @pre the transport's thread has ended
   void close();
@@ -48,6 +49,7 @@ private:
   asio::steady_timer pause_;
   counters& count_;
   transport::listener* listener_ = nullptr;
+  lifelines* lifelines_ = nullptr;
   std::list<connection_ptr> connections_;
   std::size_t buffered_ = 0;
 };

@@ -2,8 +2,8 @@
 
 #include <boost/asio/write.hpp>
 #include <boost/endian/conversion.hpp>
-#include <fcntl.h>
 
+#include "actors/platform/sockets/outgoing_socket.hpp"
 #include "actors/platform/sockets/stream_listener.hpp"
 
 namespace rapid::detail {
@@ -46,7 +46,7 @@ void stream_sender::connect_waiting() {
   for (; !waiting_.empty() && connections_ < max_connections; waiting_.pop_front()) {
     auto link = waiting_.front();
     ++connections_;
-    if (!open(*link)) {
+    if (!open_outgoing(link->socket, bind_, link->where)) {
       asio::post(io_, [this, link] { finish(link); });
       continue;
     }
@@ -55,20 +55,6 @@ void stream_sender::connect_waiting() {
         endpoint_of<tcp::endpoint>(link->where),
         [this, link](error_code error) { error ? finish(link) : write(link); });
   }
-}
-
-/// Streams leave from the bound address, as datagrams do, so one firewall rule covers both.
-bool stream_sender::open(peer& link) {
-  error_code error;
-  if (link.socket.open(endpoint_of<tcp::endpoint>(link.where).protocol(), error))
-    return false;
-  fcntl(link.socket.native_handle(), F_SETFD, FD_CLOEXEC);
-  link.socket.set_option(tcp::no_delay{true}, error);
-  if (is_wildcard(bind_) || bind_.is_v6() != link.where.is_v6())
-    return true;
-  const int on = 1;
-  setsockopt(link.socket.native_handle(), IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, &on, sizeof on);
-  return !link.socket.bind(endpoint_of<tcp::endpoint>({bind_.ip(), 0}), error);
 }
 
 void stream_sender::write(const peer_ptr& link) {

@@ -32,7 +32,6 @@ private:
   using peer_ptr = std::shared_ptr<peer>;
 
   void connect_waiting();
-  bool open(peer& link);
   void write(const peer_ptr& link);
   void set_deadline(const peer_ptr& link, std::size_t bytes);
   void finish(const peer_ptr& link);

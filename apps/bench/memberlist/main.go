@@ -1,8 +1,10 @@
 // One member of HashiCorp's memberlist at its default LAN settings, for the benchmarks.
-// Usage: memberlist_member IP [SEED]. It prints a line for each notification, and leaves on SIGTERM.
+// Usage: memberlist_member [-key KEY] IP [SEED]. It prints a line for each notification, and leaves
+// on SIGTERM.
 package main
 
 import (
+	"flag"
 	"fmt"
 	"io"
 	"log"
@@ -27,8 +29,11 @@ func (p *printer) NotifyLeave(node *memberlist.Node) { p.print("removed", node, 
 func (p *printer) NotifyUpdate(*memberlist.Node)     {}
 
 func main() {
+	key := flag.String("key", "", "32 characters to encrypt with")
+	flag.Parse()
 	settings := memberlist.DefaultLANConfig()
-	settings.Name, settings.BindAddr = os.Args[1], os.Args[1]
+	settings.SecretKey = []byte(*key)
+	settings.Name, settings.BindAddr = flag.Arg(0), flag.Arg(0)
 	settings.Events, settings.LogOutput = &printer{}, io.Discard
 	terminated := make(chan os.Signal, 1)
 	signal.Notify(terminated, syscall.SIGTERM)
@@ -36,7 +41,7 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for seeds := os.Args[2:]; len(seeds) > 0; time.Sleep(100 * time.Millisecond) {
+	for seeds := flag.Args()[1:]; len(seeds) > 0; time.Sleep(100 * time.Millisecond) {
 		if _, err := member.Join(seeds); err == nil {
 			break
 		}

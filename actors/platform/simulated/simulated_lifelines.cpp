@@ -1,0 +1,68 @@
+#include "actors/platform/simulated/simulated_lifelines.hpp"
+
+namespace rapid::detail {
+
+namespace {
+
+/// How often Linux sends a segment before it gives a new or an orphaned connection up.
+constexpr int segment_attempts = 7;
+
+} // namespace
+
+simulated_lifelines::key simulated_lifelines::open(const address& from, const address& to,
+                                                   std::function<void(lifeline_end)> ended) {
+  all_.emplace(++last_, line{from, to, std::move(ended)});
+  connect(last_, 0);
+  return last_;
+}
+
+void simulated_lifelines::connect(key which, int attempt) {
+  auto found = all_.find(which);
+  if (found == all_.end())
+    return;
+  auto& link = found->second;
+  auto there = network_.path_of(link.from, link.to, wire::channel::stream);
+  auto back = network_.path_of(link.to, link.from, wire::channel::stream);
+  if (back.refused || time_.random().chance(1 - there.passes * back.passes)) {
+    if (attempt + 1 == segment_attempts)
+      return end_after({}, which, lifeline_end::broken);
+    return time_.after(std::chrono::seconds{1 << attempt},
+                       [=, this] { connect(which, attempt + 1); });
+  }
+  if (there.refused || !network_.has_process_at(link.to))
+    return end_after(there.delay + back.delay, which, lifeline_end::refused);
+  link.is_established = true;
+}
+
+void simulated_lifelines::close_at(const address& subject) {
+  for (auto& [which, link] : all_)
+    if (link.to == subject && std::exchange(link.is_established, false))
+      send_close(which, 0);
+}
+
+void simulated_lifelines::send_close(key which, int attempt) {
+  auto found = all_.find(which);
+  if (found == all_.end())
+    return;
+  auto back = network_.path_of(found->second.to, found->second.from, wire::channel::stream);
+  if (!back.refused && !time_.random().chance(1 - back.passes))
+    end_after(back.delay, which, lifeline_end::closed);
+  else if (attempt + 1 < segment_attempts)
+    time_.after(std::chrono::milliseconds{200 << attempt},
+                [=, this] { send_close(which, attempt + 1); });
+}
+
+void simulated_lifelines::disturb(const selector& applies, std::optional<lifeline_end> how) {
+  for (auto& [which, link] : all_)
+    if (applies(link.from, link.to) && std::exchange(link.is_established, false) && how)
+      end_after(simulated_network::latency, which, *how);
+}
+
+void simulated_lifelines::end_after(duration wait, key which, lifeline_end how) {
+  time_.after(wait, [=, this] {
+    if (auto link = all_.extract(which))
+      link.mapped().ended(how);
+  });
+}
+
+} // namespace rapid::detail
