@@ -26,7 +26,8 @@ rapid_test_binary(pure_tests pure
   consensus/agreement/following_test.cpp consensus/agreement/paxos_test.cpp
   consensus/agreement/rounds_test.cpp consensus/agreement/votes_test.cpp
   consensus/detection/cut_test.cpp consensus/detection/edge_test.cpp
-  consensus/detection/roles_test.cpp consensus/ensemble/server_test.cpp
+  consensus/detection/quiet_test.cpp consensus/detection/roles_test.cpp
+  consensus/ensemble/server_test.cpp
   consensus/keys/key_edit_test.cpp consensus/leases/lease_test.cpp
   consensus/membership/entry_test.cpp consensus/membership/life_test.cpp
   consensus/membership/reform_test.cpp
@@ -38,7 +39,7 @@ rapid_test_binary(simulated_tests simulated
   actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
   actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
   actors/stability_test.cpp actors/ensemble_test.cpp actors/monitor_test.cpp
-  actors/half_connected_test.cpp actors/leaving_test.cpp actors/returning_test.cpp
+  actors/detection_test.cpp actors/half_connected_test.cpp actors/leaving_test.cpp actors/returning_test.cpp
   patterns/hosting_test.cpp patterns/routing_test.cpp
   apps/named_cases_test.cpp apps/soak_test.cpp)
 target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster rapid::patterns)
@@ -48,7 +49,7 @@ rapid_test_binary(socket_tests sockets
   processes/library_test.cpp processes/busy_application_test.cpp
   processes/addressing_test.cpp processes/restart_test.cpp processes/state_folder_test.cpp
   processes/patterns_test.cpp processes/strangers_test.cpp processes/servers_test.cpp
-  processes/monitors_test.cpp processes/timers_test.cpp)
+  processes/lifelines_test.cpp processes/monitors_test.cpp processes/timers_test.cpp)
 add_executable(history_member processes/history_member.cpp)
 rapid_warnings(history_member)
 target_link_libraries(history_member PRIVATE rapid::patterns CAF::openssl)
@@ -77,7 +78,7 @@ function(rapid_agent_test name label)
   set_tests_properties(agent/${name} PROPERTIES LABELS ${label} RUN_SERIAL ON TIMEOUT 1500
     SKIP_RETURN_CODE 77 ENVIRONMENT "RAPID_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endfunction()
-foreach(name settings commands handlers http recovery nemesis release)
+foreach(name settings commands handlers http detection recovery nemesis release)
   rapid_agent_test(${name} sockets)
 endforeach()
 rapid_agent_test(dashboard browser)

@@ -88,7 +88,12 @@ std::optional<member_index> rings::find(member_list members, const member_id& id
 
 std::vector<member_index> rings::observers(member_list members, const member_id& subject) const {
   auto self = find(members, subject).value_or(no_index);
-  auto wanted = std::min(count(), members.size() - (self == no_index ? 0 : 1));
+  return first_observers(members, subject, self,
+                         std::min(count(), members.size() - (self == no_index ? 0 : 1)));
+}
+
+std::vector<member_index> rings::first_observers(member_list members, const member_id& subject,
+                                                 member_index self, std::size_t wanted) const {
   std::vector<member_index> result;
   result.reserve(wanted);
   for (std::size_t ring = 0; ring < wanted; ++ring) {
@@ -108,7 +113,7 @@ std::vector<member_index> rings::subjects(member_list members, member_index obse
     auto at = position(members, ring, members[observer].id());
     for (std::size_t steps = 1; steps <= ring + 1; ++steps) {
       auto candidate = orders_[ring][(at + steps) % members.size()];
-      if (observers(members, members[candidate].id())[ring] == observer)
+      if (first_observers(members, members[candidate].id(), candidate, ring + 1).back() == observer)
         result.push_back(candidate);
     }
   }

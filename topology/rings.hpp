@@ -45,6 +45,8 @@ public:
   bool operator==(const rings&) const = default;
 
 private:
+  std::vector<member_index> first_observers(member_list members, const member_id& subject,
+                                            member_index self, std::size_t wanted) const;
   std::size_t position(member_list members, std::size_t ring, const member_id& id) const;
 
   std::vector<std::vector<member_index>> orders_;

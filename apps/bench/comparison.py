@@ -26,7 +26,7 @@ def core_ticks() -> tuple[int, int]:
 
 
 def socket_kib() -> float:
-    """What the kernel holds for all TCP and UDP sockets, by its slab caches. 0 if we may not look."""
+    """What the kernel's slab caches hold for all sockets. 0 if we may not look."""
     caches = ("TCP", "UDP", "sock_inode_cache", "eventpoll_epi")
     try:
         rows = [line.split() for line in Path("/proc/slabinfo").read_text().splitlines()]
@@ -79,6 +79,7 @@ class Trial:
                 "sizes": len({size for each in seen for _, size in each}),
                 "udp_payload_bytes": (sent - 28 * packets) / self.size,
                 "cpu_ms_a_member": cpu * 1e3 / len(stayers),
+                "packets": packets / self.size,
                 "cores_busy": busy / max(total, 1)}
 
     def fault(self, act: Callable[[dict[int, Member]], object], watch: float,

@@ -6,15 +6,18 @@ from pathlib import Path
 import agent_costs
 import comparison
 import dashboard
+import networks
 import patterns
 import plots
 import simulated
+import thousand
 import twin
 from figures import Effort, progress
 from processes import BIN, enter_namespace
 
 CASES = {case.__name__: case for case in (
-    comparison.peers, comparison.alone, twin.twin, simulated.bootstraps, simulated.faults,
+    comparison.peers, comparison.alone, networks.networks, thousand.thousand, twin.twin,
+    simulated.bootstraps, simulated.faults,
     simulated.scale, simulated.sensitivity, simulated.detectors, simulated.micro,
     agent_costs.encryption, agent_costs.http, agent_costs.handlers, dashboard.dashboard,
     patterns.routing, patterns.failover, patterns.blackhole, agent_costs.churn)}

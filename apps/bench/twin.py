@@ -1,4 +1,6 @@
 """Holds the simulator against reality."""
+import os
+
 from comparison import Case, Trial, repeat
 from figures import Effort, Figures, spread
 from simulated import simulate
@@ -17,13 +19,18 @@ def twin(effort: Effort) -> Figures:
     faults: list[Case] = [Trial.crash, Trial.silence, Trial.loss]
     faults = faults[:effort.choose(3, 1)]
     system = Rapid()
-    real = repeat([(system, [Trial.idle, *faults])], size, effort)[system.name]
+    cases = [Trial.idle, Trial.leave, Trial.join, *faults]
+    real = repeat([(system, cases)], size, effort)[system.name]
     # Starting processes takes time, and the simulated ones come at the same pace.
     launch_ms = round(real["bootstrap"]["seconds_to_act"]["median"] * 1000)
-    figures: Figures = {"launch_ms": launch_ms}
+    # The cost of a packet is taken from a case that is not compared.
+    join = real["join"]
+    packet_us = round(1000 * join["cpu_ms_a_member"]["median"] / join["packets"]["median"])
+    cores = ["--cores", len(os.sched_getaffinity(0)), "--packet-us", packet_us]
+    figures: Figures = {"launch_ms": launch_ms, "packet_us": packet_us}
     for name in ["bootstrap", *(fault.__name__ for fault in faults)]:
         flags = ["--launch-ms", launch_ms] if name == "bootstrap" else []
-        runs = [simulate(name, size, "--seed", seed, *flags) for seed in seeds]
+        runs = [simulate(name, size, "--seed", seed, *cores, *flags) for seed in seeds]
         figures[name] = {"seconds": beside(runs, "seconds", real[name]["seconds"]),
                          "bytes": beside(runs, "bytes_per_node", real[name]["udp_payload_bytes"])}
     figures["idle"] = {"bytes": beside(runs, "idle_bytes", real["idle"]["udp_payload_bytes"])}

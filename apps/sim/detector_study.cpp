@@ -17,6 +17,7 @@ struct detector_kind {
   std::string name;
   verdict_policy policy;
   std::size_t indirect_probes = 0;
+  bool is_quiet = false;
 };
 
 struct link_kind {
@@ -28,6 +29,7 @@ struct link_kind {
 void form_on(simulated_cluster& cluster, const detector_kind& detector, const link_kind& link) {
   cluster.defaults.detector = detector.policy;
   cluster.defaults.indirect_probes = detector.indirect_probes;
+  cluster.defaults.probes_quietly = detector.is_quiet;
   cluster.launch(study_size);
   cluster.converge(hosts(0, study_size));
   cluster.network.add(
@@ -66,20 +68,27 @@ detector_result study(std::uint64_t seed, int minutes, const detector_kind& dete
   simulated_cluster cluster{seed};
   form_on(cluster, detector, link);
   cluster.protect(hosts(0, study_size));
+  auto sent = cluster.total(counter::packets_sent);
   cluster.time.run_for(std::chrono::minutes{minutes});
+  sent = cluster.total(counter::packets_sent) - sent;
   auto edge_hours = static_cast<double>(study_size * (study_size - 1) * minutes) / 60;
-  return {detector.name, link.name, seconds[seconds.size() / 2],
+  return {detector.name,
+          link.name,
+          seconds[seconds.size() / 2],
           static_cast<double>(cluster.total(counter::alerts_raised)) / edge_hours,
-          cluster.check.wrongly_removed()};
+          cluster.check.wrongly_removed(),
+          static_cast<double>(sent) / static_cast<double>(study_size * 60 * minutes)};
 }
 
 } // namespace
 
 std::vector<detector_result> study_detectors(std::uint64_t seed, int minutes) {
-  const std::vector<detector_kind> detectors{{"window", window_policy()},
-                                             {"window, 3 indirect", window_policy(), 3},
+  const std::vector<detector_kind> detectors{{"quiet", window_policy(), 0, true},
+                                             {"quiet, 3 indirect", window_policy(), 3, true},
+                                             {"steady", window_policy()},
                                              {"phi", phi_policy()}};
   const std::vector<link_kind> links{{"clean"},
+                                     {"1% loss", 0.01},
                                      {"5% loss", 0.05},
                                      {"15% loss", 0.15},
                                      {"30% loss", 0.30},

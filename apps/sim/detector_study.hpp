@@ -15,6 +15,8 @@ struct detector_result {
   /// Alerts about healthy members, for each edge and hour.
   double false_alerts = 0;
   std::size_t wrongly_removed = 0;
+  /// What a member sends.
+  double packets_a_second = 0;
 };
 
 /// Runs each detector on each kind of link, with 11 members for `minutes` of simulated time.

@@ -1,5 +1,7 @@
 #include "apps/sim/fault_injector.hpp"
 
+#include "actors/platform/simulated/simulated_lifelines.hpp"
+
 #include "apps/sim/key_faults.hpp"
 
 #include <algorithm>
@@ -42,6 +44,7 @@ void fault_injector::start(std::size_t host) {
   }
   if (options.rules.topology == detail::topology_kind::zones)
     options.tags = {{"zone", std::to_string(random_.below(6))}};
+  options.probes_quietly = options.probes_quietly && !random_.chance(0.05);
   auto drift = random_.chance(0.3) ? static_cast<double>(random_.below(101)) / 1000 - 0.05 : 0;
   cluster_.start_with(host, options, 1 + drift);
 }
@@ -149,6 +152,31 @@ void fault_injector::refuse_ports() {
   cluster_.note("refuse the ports of", group);
   impair({.applies = links(contained_ || random_.chance(0.5) ? world_ : some_victims(), group),
           .refuse = true});
+}
+
+/// A NAT forgets them, a firewall resets them, or a proxy closes them. None of it explains a
+/// removal.
+void fault_injector::disturb_lifelines() {
+  using detail::lifeline_end;
+  auto group = random_.chance(0.5) ? world_ : some_of(cluster_.running(), all_.size());
+  auto way = random_.below(3);
+  cluster_.note(std::array{"forget", "reset", "close"}[way] + std::string{" the lifelines to"},
+                group);
+  cluster_.network.lifelines()->disturb(
+      links(world_, group), std::array<std::optional<lifeline_end>, 3>{
+                                std::nullopt, lifeline_end::broken, lifeline_end::closed}[way]);
+}
+
+/// Of one member's port, to all others, several times over.
+void fault_injector::forge_refusals() {
+  auto group = some_of(cluster_.running(), 1);
+  cluster_.note("forge ICMP errors from", group);
+  for (auto subject : group)
+    for (auto host : cluster_.with_servers(cluster_.running()))
+      for (int round = 0; round < 4; ++round)
+        cluster_.time.after(round * 10ms, [this, host, subject] {
+          cluster_.network.refuse(address_of(host), address_of(subject));
+        });
 }
 
 /// Where only victims may be removed there is one at most, since several that end at one healthy

@@ -27,6 +27,7 @@ private:
   void fault_a_founding(duration span);
   void fault_graceful_acts(duration span);
   void fault_a_minority_for_long();
+  void fault_briefly(duration span);
   void restart_most();
   void lose_power(duration span);
   void turn_over();
@@ -57,6 +58,8 @@ private:
   void lose_packets();
   void garble_links();
   void refuse_ports();
+  void disturb_lifelines();
+  void forge_refusals();
   void blackhole();
   void split();
   void join();

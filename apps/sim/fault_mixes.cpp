@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 
 void fault_injector::inject(duration span) {
   auto size = next_host_;
-  auto lot = random_.below(18);
+  auto lot = random_.below(19);
   if (!cluster_.defaults.keys.empty() && random_.chance(0.3))
     rotate_keys_at_random(cluster_, span);
   else if (lot == 0 && size >= 7 && size <= 11)
@@ -31,6 +31,8 @@ void fault_injector::inject(duration span) {
     lose_power(span);
   else if (lot == 17 && size <= 60)
     turn_over();
+  else if (lot == 18 && cluster_.has_window_policy)
+    fault_briefly(span);
   else if (lot >= 8 && lot < 11 && size >= 2 && size < 12)
     fault_consensus(span);
   else
@@ -57,7 +59,7 @@ void fault_injector::fault_a_minority(duration span) {
           &fault_injector::join, &fault_injector::leave, &fault_injector::change_tags,
           &fault_injector::block_channel, &fault_injector::suspend_all,
           &fault_injector::start_stranger, &fault_injector::change_health,
-          &fault_injector::stop_joiners},
+          &fault_injector::stop_joiners, &fault_injector::disturb_lifelines},
          span, 3s);
 }
 
@@ -88,17 +90,17 @@ void fault_injector::fault_overlapping_sides(duration span) {
 void fault_injector::fault_anybody(duration span) {
   servers_.begin(false);
   victims_ = all_;
-  repeat({&fault_injector::crash,         &fault_injector::restart,
-          &fault_injector::pause,         &fault_injector::slow_down,
-          &fault_injector::isolate,       &fault_injector::lose_packets,
-          &fault_injector::garble_links,  &fault_injector::refuse_ports,
-          &fault_injector::blackhole,     &fault_injector::split,
-          &fault_injector::join,          &fault_injector::leave,
-          &fault_injector::change_tags,   &fault_injector::fault_packets,
-          &fault_injector::reform,        &fault_injector::spoil_disk,
-          &fault_injector::block_channel, &fault_injector::suspend_all,
-          &fault_injector::change_health, &fault_injector::stop_joiners,
-          &fault_injector::start_stranger},
+  repeat({&fault_injector::crash,          &fault_injector::restart,
+          &fault_injector::pause,          &fault_injector::slow_down,
+          &fault_injector::isolate,        &fault_injector::lose_packets,
+          &fault_injector::garble_links,   &fault_injector::refuse_ports,
+          &fault_injector::blackhole,      &fault_injector::split,
+          &fault_injector::join,           &fault_injector::leave,
+          &fault_injector::change_tags,    &fault_injector::fault_packets,
+          &fault_injector::reform,         &fault_injector::spoil_disk,
+          &fault_injector::block_channel,  &fault_injector::suspend_all,
+          &fault_injector::change_health,  &fault_injector::stop_joiners,
+          &fault_injector::start_stranger, &fault_injector::disturb_lifelines},
          span, 3s);
 }
 
@@ -155,6 +157,37 @@ void fault_injector::fault_graceful_acts(duration span) {
     cluster_.time.run_for(random_.within(random_.chance(0.5) ? 200ms : 3s));
   }
   cluster_.time.run_for(random_.within(6s));
+}
+
+/// Only what we promise to survive, one at a time, so nobody at all may be removed.
+void fault_injector::fault_briefly(duration span) {
+  auto interval = cluster_.defaults.times.probe_interval;
+  cluster_.note("faults are brief");
+  cluster_.protect(cluster_.running());
+  for (auto end = cluster_.time.now() + 2 * span; cluster_.time.now() < end;) {
+    auto group = some_of(cluster_.running(), random_.chance(0.5) ? 1 : next_host_);
+    auto length = random_.chance(0.5) ? interval * 5 / 2 : random_.within(interval * 5 / 2);
+    auto lot = random_.below(6);
+    if (lot == 0) {
+      cluster_.note("pause for " + std::to_string(length / 1ms) + " ms", group);
+      for (auto host : group)
+        record_.pause(host, length);
+    } else if (lot < 3) {
+      cluster_.note((lot == 1 ? "drop for " : "reject for ") + std::to_string(length / 1ms) + " ms",
+                    group);
+      auto loss = random_.chance(0.7) ? 1 : 0.8;
+      record_.impair({.applies = random_.chance(0.5) ? links(world_, group) : links(group, world_),
+                      .loss = lot == 1 ? loss : 0,
+                      .refuse = lot == 2},
+                     length);
+    } else {
+      (this
+           ->*std::array{&fault_injector::disturb_lifelines, &fault_injector::forge_refusals,
+                         &fault_injector::suspend_all}[lot - 3])();
+    }
+    // The window's failures add up for ten intervals.
+    cluster_.time.run_for(lot < 3 ? 14 * interval : 2 * interval);
+  }
 }
 
 void fault_injector::repeat(std::vector<fault> faults, duration span, duration mean_gap) {

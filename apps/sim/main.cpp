@@ -65,6 +65,12 @@ std::string launch_flag(const scenario& plan) {
   return count > 0 ? " --launch-ms " + std::to_string(count) : "";
 }
 
+std::string cores_flags(const scenario& plan) {
+  return plan.cores == 0 ? ""
+                         : " --cores " + std::to_string(plan.cores) + " --packet-us "
+                               + std::to_string(plan.packet_cost / std::chrono::microseconds{1});
+}
+
 double rounded(double value) {
   return std::round(value * 1000) / 1000;
 }
@@ -93,7 +99,8 @@ int run_detectors(std::uint64_t seed, int minutes, bool as_json) {
                     {"detector", row.detector},
                     {"seconds_to_alert", rounded(row.seconds_to_alert)},
                     {"false_alerts", rounded(row.false_alerts)},
-                    {"wrongly_removed", row.wrongly_removed}});
+                    {"wrongly_removed", row.wrongly_removed},
+                    {"packets_a_second", rounded(row.packets_a_second)}});
   return print_rows(rows, as_json);
 }
 
@@ -111,7 +118,7 @@ int run_sensitivity(std::uint64_t seed, int repetitions, bool as_json) {
 int run_one(const scenario& plan, bool as_json) {
   remember_replay("run " + plan.name + " --nodes " + std::to_string(plan.nodes) + " --faulty "
                   + std::to_string(plan.faulty) + " --seed " + std::to_string(plan.seed)
-                  + mode_flags(plan) + launch_flag(plan));
+                  + mode_flags(plan) + launch_flag(plan) + cores_flags(plan));
   auto result = run_scenario(plan);
   auto sizes = json::array();
   for (const auto& [size, seen] : result.sizes)
@@ -207,6 +214,14 @@ CLI::App& add_run_command(CLI::App& app, scenario& plan) {
          "--probing", [&](const auto& word) { plan.steady = word == "steady"; },
          "Whether observers take turns (default: quiet)")
       ->check(CLI::IsMember({"quiet", "steady"}));
+  auto* cores = one.add_option("--cores", plan.cores,
+                               "Let all members share so many cores (default: work takes no time)")
+                    ->check(CLI::Range(1, 1024));
+  one.add_option_function<int>(
+         "--packet-us", [&](int count) { plan.packet_cost = std::chrono::microseconds{count}; },
+         "The microseconds of a core that each packet costs (default: 150)")
+      ->check(CLI::Range(1, 100000))
+      ->needs(cores);
   one.add_option_function<int>(
          "--window", [&](int seconds) { plan.window = std::chrono::seconds{seconds}; },
          "Measure traffic for at least so many seconds after the view change")

@@ -217,6 +217,8 @@ scenario_result run_scenario(const scenario& plan) {
     memo.emplace();
   simulated_cluster cluster{plan.seed};
   cluster.verbose = plan.verbose;
+  if (plan.cores > 0)
+    cluster.network.cores.emplace(plan.cores, plan.packet_cost);
   cluster.defaults.probes_quietly = !plan.steady;
   cluster.defaults.rejoin = false; // As in the paper, whose faulty members stay out.
   auto all = hosts(0, plan.nodes);

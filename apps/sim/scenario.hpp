@@ -24,6 +24,9 @@ struct scenario {
   duration launch{};
   /// Each edge is probed every interval, as in the paper.
   bool steady = false;
+  /// How many cores all members share, or 0 if work takes no time, and what a packet costs there.
+  std::size_t cores = 0;
+  duration packet_cost = std::chrono::microseconds{150};
 };
 
 struct scenario_result {

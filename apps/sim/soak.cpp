@@ -42,6 +42,8 @@ void run(simulated_cluster& cluster, std::size_t servers) {
   cluster.has_window_policy = !random.chance(0.1);
   if (!cluster.has_window_policy)
     cluster.defaults.detector = phi_policy();
+  cluster.defaults.probes_quietly = !random.chance(0.1);
+  cluster.network.drops_icmp = random.chance(0.3);
   cluster.defaults.indirect_probes = random.chance(0.1) ? 3 : 0;
   if (auto lot = random.below(10); servers > 0 || lot < 2)
     cluster.convene(servers > 0 ? servers : 3 + 2 * lot);
@@ -78,6 +80,11 @@ soak_result soak(std::uint64_t seed, bool verbose, std::size_t servers) {
                       {"pieces", cluster.total(counter::packets_from_pieces)},
                       {"empty_change", cluster.total(counter::empty_changes)},
                       {"behind", cluster.total(counter::times_behind)},
+                      {"crash_evidence", cluster.total(counter::crashes_seen)},
+                      {"failed_watch", cluster.total(counter::watches_failed)},
+                      {"hint", cluster.total(counter::hints_sent)},
+                      {"warning", cluster.total(counter::warnings_raised)},
+                      {"broken_lifeline", cluster.total(counter::lifelines_broken)},
                       {"seating", cluster.total(counter::seatings)}},
                      cluster.network.trace_hash()};
   if (servers == 0)

@@ -21,7 +21,7 @@ void edge_probing::start_watch(instant now, bool is_hinted) {
   if (watch_)
     return;
   watch_.emplace(times_, random_nonce_(), now, round_trip_, is_hinted);
-  owes_hint_ = is_resting_ && !is_hinted;
+  owes_hint_ = !is_hinted && turns_.is_known() && regular_.verdict().is_spotless();
 }
 
 std::optional<edge_probing::nonce> edge_probing::look(instant now) {
@@ -89,6 +89,8 @@ edge_probing::steps edge_probing::advance(instant now) {
     todo.regular = regular_.advance(now);
   if (todo.regular)
     last_probe_ = now;
+  if (todo.regular && regular_.is_retrying() && is_quiet_ && regular_.verdict().is_spotless())
+    start_watch(now, false);
   RAPID_INVARIANT(!is_resting_ || regular_.verdict().is_spotless());
   return todo;
 }

@@ -20,7 +20,7 @@ public:
   struct steps {
     std::optional<nonce> regular;
     std::optional<nonce> single;
-    /// The subject was missed on a look while the edge rested.
+    /// The subject of a spotless edge was missed, and no hint has come.
     bool hint = false;
     bool watch_failed = false;
   };

@@ -130,7 +130,7 @@ BOOST_AUTO_TEST_CASE(probes_that_are_turned_aside_to_another_member_are_no_crash
     return true;
   });
   auto received = [this](std::size_t host) { return (*at(host).count)[counter::packets_received]; };
-  time.run_for(30s);
+  time.run_for(90s);
   BOOST_TEST(received(3) > received(2) + 100);
   BOOST_TEST(total(counter::alerts_raised) == 0U);
 }

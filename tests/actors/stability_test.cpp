@@ -129,7 +129,12 @@ BOOST_AUTO_TEST_CASE(the_reports_of_dead_observers_cannot_block_a_change_for_eve
     auto youngest = host_of(ids[3].address());
     const host_list accusers{host_of(ids[1].address()), host_of(ids[2].address())};
     c.split(accusers, {youngest});
-    c.time.run_for(5s);
+    c.time.run_until(
+        [&] {
+          return (*c[accusers[0]].count)[counter::alerts_raised] > 0
+                 && (*c[accusers[1]].count)[counter::alerts_raised] > 0;
+        },
+        10s);
     for (auto host : accusers)
       BOOST_REQUIRE((*c[host].count)[counter::alerts_raised] == 1U);
     c.crash(accusers);

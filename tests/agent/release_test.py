@@ -43,6 +43,20 @@ class Release(AgentTest):
                     self.assertEqual(self.metric(f'rapid_drops_total{{cause="{cause}"}}', host), 0)
             self.kill(0, 1, 2)
 
+    def test_a_mixed_cluster_raises_no_alert_until_some_go_silent_and_then_removes_them(self):
+        for host in range(20):
+            self.launch(host, *(joining(0) if host else ()), *QUICK, program=(OLD, NEW)[host % 2])
+        self.await_one_view(range(20))
+        self.cluster.idle(7)
+        self.assertEqual(sum(self.metric("rapid_alerts_raised_total", x) for x in range(20)), 0)
+        firewall(*cutting_off(18, 19))
+        self.await_one_view(range(18))
+        self.stop(17)
+        self.await_one_view(range(17))
+        for host in range(17):
+            for cause in ("malformed", "senseless", "oversized", "stream_timeout"):
+                self.assertEqual(self.metric(f'rapid_drops_total{{cause="{cause}"}}', host), 0)
+
     def test_a_rolling_upgrade_keeps_the_lineage_the_peers_and_the_rotated_key(self):
         first, second = self.key("first.key"), self.key("second.key")
 

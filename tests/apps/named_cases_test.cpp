@@ -12,7 +12,8 @@ namespace {
 
 void expect_only_the_faulty_to_go(const scenario& plan, std::uint64_t most_changes) {
   BOOST_TEST_CONTEXT("rapid-sim run " << plan.name << " --nodes " << plan.nodes << " --faulty "
-                                      << plan.faulty << " --seed " << plan.seed) {
+                                      << plan.faulty << " --seed " << plan.seed
+                                      << (plan.steady ? " --probing steady" : "")) {
     auto result = run_scenario(plan);
     BOOST_TEST(result.violations.empty());
     BOOST_TEST(result.converged);
@@ -24,9 +25,11 @@ void expect_only_the_faulty_to_go(const scenario& plan, std::uint64_t most_chang
 
 void run_the_papers_faults(std::size_t nodes, std::size_t faulty, std::uint64_t seeds) {
   for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
-    expect_only_the_faulty_to_go({"crash", nodes, faulty, seed}, 1);
-    expect_only_the_faulty_to_go({"flip-flop", nodes, faulty, seed}, 1);
-    expect_only_the_faulty_to_go({"loss", nodes, faulty, seed}, 2);
+    for (auto steady : {false, true})
+      for (const std::string name : {"crash", "flip-flop", "loss"})
+        expect_only_the_faulty_to_go(
+            {.name = name, .nodes = nodes, .faulty = faulty, .seed = seed, .steady = steady},
+            name == "loss" ? 2 : 1);
   }
 }
 

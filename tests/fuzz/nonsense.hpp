@@ -29,7 +29,7 @@ public:
       case 0:
         return probe();
       case 1:
-        return wire::ack{probe(), input_.ConsumeBool()};
+        return wire::ack{probe(), input_.ConsumeBool(), below(130)};
       case 2:
         return wire::alerts{several(&nonsense::some_alert)};
       case 3:
@@ -96,6 +96,8 @@ private:
         return wire::server_answer{number(), id(), some_rules(), number()};
       case 23:
         return wire::piece{number(), below(3), below(3), "x"};
+      case 24:
+        return wire::hint{id()};
       default:
         return wire::key_report{number(), number(), static_cast<wire::key_problem>(below(4)), {1}};
     }

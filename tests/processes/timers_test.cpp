@@ -1,61 +1,65 @@
-#include <set>
+#include "actors/platform/timer_queue.hpp"
+#include <algorithm>
+#include <array>
+#include <boost/test/unit_test.hpp>
+#include <poll.h>
 #include <thread>
 
-#include <boost/test/unit_test.hpp>
-#include <caf/actor_system.hpp>
-#include <caf/actor_system_config.hpp>
-#include <caf/scoped_actor.hpp>
-
-#include "actors/runtime/timer_batcher.hpp"
+using namespace rapid;
 
 namespace {
 
 struct timers_fixture {
   using clock = std::chrono::steady_clock;
 
-  /// Its message is the time at which it is due.
-  void set(clock::time_point when) {
-    timers.schedule(when, self->ctrl(), caf::make_message(when.time_since_epoch()));
+  void set(std::size_t owner, clock::time_point when) {
+    timers.set(&fired.at(owner), when, [this, owner, when] {
+      BOOST_CHECK(when <= clock::now());
+      ++fired.at(owner);
+      ++in_all;
+    });
   }
 
-  clock::time_point next() {
-    clock::time_point due;
-    self->receive([&](caf::timespan since) { due += since; },
-                  caf::after(std::chrono::seconds{60}) >> [] { BOOST_FAIL("a timer is lost"); });
-    BOOST_CHECK(due <= clock::now());
-    return due;
+  void run_until_fired(int count) {
+    for (pollfd due{timers.descriptor(), POLLIN, 0}; in_all < count; timers.fire_due())
+      BOOST_REQUIRE(poll(&due, 1, 60000) == 1);
   }
 
-  caf::actor_system_config config;
-  caf::actor_system system{config};
-  caf::scoped_actor self{system};
-  rapid::detail::timer_batcher timers{system};
+  detail::timer_queue timers;
+  std::array<int, 2000> fired{};
+  int in_all = 0;
 };
 
 } // namespace
 
-BOOST_FIXTURE_TEST_SUITE(timers_test, timers_fixture)
+BOOST_AUTO_TEST_SUITE(timers_test)
 
-BOOST_AUTO_TEST_CASE(each_timer_fires_once_and_never_early) {
-  using namespace std::chrono_literals;
-  constexpr int count = 2000;
-  auto start = clock::now();
-  auto set_every_other = [&](int first) {
-    for (int i = first; i < count; i += 2)
-      set(start + i * 100us);
+BOOST_FIXTURE_TEST_CASE(each_timer_fires_once_and_never_early, timers_fixture) {
+  auto set_every_other = [&, start = clock::now()](int first) {
+    for (int i = first; i < 2000; i += 2)
+      set(i, start + i * std::chrono::microseconds{100});
   };
+  const std::jthread one{set_every_other, 0};
   const std::jthread other{set_every_other, 1};
-  set_every_other(0);
-  std::set<clock::time_point> fired;
-  for (int i = 0; i < count; ++i)
-    BOOST_CHECK(fired.insert(next()).second);
+  run_until_fired(2000);
+  BOOST_TEST(std::ranges::count(fired, 1) == 2000);
 }
 
-BOOST_AUTO_TEST_CASE(a_timer_does_not_wait_for_a_later_one) {
-  auto now = clock::now();
-  set(now + std::chrono::hours{1});
-  set(now);
-  BOOST_CHECK(next() == now);
+BOOST_FIXTURE_TEST_CASE(a_timer_does_not_wait_for_a_later_one, timers_fixture) {
+  set(0, clock::now() + std::chrono::hours{1});
+  set(1, clock::now());
+  run_until_fired(1);
+  BOOST_TEST(fired[1] == 1);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_timer_that_is_replaced_or_cancelled_does_not_fire, timers_fixture) {
+  set(0, clock::now());
+  set(0, clock::now() + std::chrono::hours{1});
+  set(1, clock::now());
+  timers.cancel(&fired[1]);
+  set(2, clock::now());
+  run_until_fired(1);
+  BOOST_CHECK(fired[2] == 1 && in_all == 1);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 
+#include "actors/platform/simulated/simulated_cores.hpp"
 #include "actors/platform/simulated/timeline.hpp"
 #include "actors/platform/transport.hpp"
 
@@ -62,6 +63,9 @@ public:
 
   /// As many clouds do.
   bool drops_icmp = false;
+
+  /// Without these, members take no time to work.
+  std::optional<simulated_cores> cores;
 
   fault_id add(link_fault fault);
   void remove(fault_id id) { faults_.erase(id); }

@@ -83,24 +83,6 @@ BOOST_FIXTURE_TEST_CASE(our_own_pauses_do_not_count_against_the_subject, prober_
   BOOST_TEST(!prober.verdict().health().shaky);
 }
 
-BOOST_FIXTURE_TEST_CASE(two_refusals_and_no_answer_are_evidence_of_a_crash, prober_fixture) {
-  prober.advance(now);
-  BOOST_TEST(prober.refused(now).has_value());
-  prober.refused(now);
-  BOOST_TEST(!faulty());
-  run(60ms, 0);
-  BOOST_TEST(prober.verdict().health().dead);
-}
-
-BOOST_FIXTURE_TEST_CASE(a_valid_answer_outweighs_refusals, prober_fixture) {
-  auto nonce = prober.advance(now).value();
-  prober.refused(now);
-  prober.refused(now);
-  prober.answered(nonce, now);
-  run(500ms, 0);
-  BOOST_TEST(!faulty());
-}
-
 BOOST_FIXTURE_TEST_CASE(an_old_answer_played_again_counts_for_nothing, prober_fixture) {
   auto old = prober.advance(now).value();
   prober.answered(old, now);

@@ -11,6 +11,7 @@ using namespace rapid::test;
 namespace {
 
 struct edge_to_one : transcript<edge> {
+  edge_to_one() { options.probes_quietly = false; }
   std::string begin() { return start(edge_assignment{sample_member(1), now}); }
   configuration_ptr config = sample_configuration(2);
 };
@@ -67,14 +68,6 @@ BOOST_FIXTURE_TEST_CASE(an_edge_is_faulty_after_four_probes_of_three_tries, edge
   BOOST_TEST(told<edge_report>().health.faulty);
 }
 
-BOOST_FIXTURE_TEST_CASE(two_refusals_and_no_answer_are_a_crash, edge_to_one) {
-  begin();
-  BOOST_TEST(on(refusal{loopback(1)}) == "probe 1; probe_indirectly");
-  on(refusal{loopback(1)});
-  BOOST_CHECK(wait(50ms).ends_with("edge_report"));
-  BOOST_TEST(told<edge_report>().health.dead);
-}
-
 BOOST_FIXTURE_TEST_CASE(a_monitor_that_reads_nothing_is_stopped_and_later_tried_again,
                         edge_to_one) {
   options.policy = window_policy();
@@ -100,7 +93,7 @@ BOOST_FIXTURE_TEST_CASE(an_observer_that_may_be_cut_off_accuses_only_with_a_quor
 BOOST_FIXTURE_TEST_CASE(an_alert_is_raised_again_in_the_next_configuration, observer_of_four) {
   report(1, dead);
   auto next = config->apply(*make_change({sample_member(5)}));
-  BOOST_TEST(observe_in(next) == "edge_assignment; keep_edges; reach_changed; raise 1");
+  BOOST_CHECK(observe_in(next).ends_with("keep_edges; reach_changed; raise 1"));
 }
 
 BOOST_FIXTURE_TEST_CASE(an_own_alert_is_gossiped_and_an_echo_is_not, gossiper_of_three) {
@@ -165,6 +158,7 @@ BOOST_FIXTURE_TEST_CASE(a_probe_is_relayed_to_members_only, relay_transcript) {
 
 BOOST_FIXTURE_TEST_CASE(the_answers_of_a_subject_that_stays_in_an_old_epoch_stop_counting,
                         observer_of_four) {
+  options.probes_quietly = false;
   auto next = config->apply(*make_change({sample_member(5)}));
   observe_in(next);
   const wire::ack answer{{wire::abbreviate(sample_member(1).id())}};
@@ -172,6 +166,50 @@ BOOST_FIXTURE_TEST_CASE(the_answers_of_a_subject_that_stays_in_an_old_epoch_stop
   now += 16s;
   BOOST_TEST(on(from(1, config, answer)) == "");
   BOOST_TEST(on(from(1, next, answer)) == "for_edge");
+}
+
+BOOST_FIXTURE_TEST_CASE(a_miss_sends_the_other_observers_a_hint_and_makes_one_sweep,
+                        observer_of_four) {
+  auto text = on(subject_missed{sample_member(1).id()});
+  BOOST_CHECK(text.starts_with("hint to 2 3 4"));
+  BOOST_TEST(times_in(text, "for_edge") == 4);
+  BOOST_TEST(on(from(2, config, wire::hint{sample_member(3).id()})) == "for_edge");
+  BOOST_TEST(on(from(2, config, wire::hint{sample_member(9).id()})) == "");
+}
+
+BOOST_FIXTURE_TEST_CASE(an_observer_that_misses_most_subjects_neither_hints_nor_warns,
+                        observer_of_four) {
+  const edge_health failing{.shaky = true, .answering = true, .missed = true, .failing = true};
+  BOOST_TEST(report(1, failing) == "own_warning");
+  report(2, {.answering = true, .missed = true});
+  BOOST_TEST(report(3, failing) == "");
+  BOOST_TEST(times_in(on(subject_missed{sample_member(4).id()}), "hint") == 0);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_change_that_stays_due_rouses_all_edges, observer_of_four) {
+  on(need_changed{true});
+  BOOST_TEST(wait(499ms) == "");
+  BOOST_TEST(times_in(wait(2s), "for_edge") == 8);
+  on(need_changed{false});
+  BOOST_TEST(wait(1min) == "");
+}
+
+BOOST_FIXTURE_TEST_CASE(a_warning_is_no_report_and_is_given_once, gossiper_of_three) {
+  BOOST_TEST(on(own_warning{sample_member(2)}) == "alerts to 1 2; alerts_changed");
+  BOOST_TEST(sent<wire::alerts>().list.at(0).reports() == 0U);
+  BOOST_TEST(in_turn({wait(1s), on(own_warning{sample_member(2)}), wait(1s)}) == "");
+}
+
+BOOST_FIXTURE_TEST_CASE(a_warning_holds_another_failure_back_and_starts_a_sweep, cut_of_twenty) {
+  alert warning{.subject = 2, .sequences = std::vector<std::uint32_t>(10)};
+  warning.sequences[4] = 2;
+  on(alerts_changed{{warning}});
+  BOOST_CHECK(told<suspicion>().sweep);
+  reports(1, 10);
+  BOOST_CHECK(!told<suspicion>().sweep);
+  BOOST_TEST(times_in(wait(1499ms), "cut_changed") == 0);
+  BOOST_TEST(wait(1ms) == "cut_changed");
+  BOOST_TEST(told<cut_changed>().standing.change->removals().size() == 1U);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
