@@ -49,7 +49,7 @@ rapid_test_binary(socket_tests sockets
   processes/library_test.cpp processes/busy_application_test.cpp
   processes/addressing_test.cpp processes/restart_test.cpp processes/state_folder_test.cpp
   processes/patterns_test.cpp processes/strangers_test.cpp processes/servers_test.cpp
-  processes/lifelines_test.cpp processes/monitors_test.cpp processes/timers_test.cpp)
+  processes/transport_test.cpp processes/monitors_test.cpp processes/timers_test.cpp)
 add_executable(history_member processes/history_member.cpp)
 rapid_warnings(history_member)
 target_link_libraries(history_member PRIVATE rapid::patterns CAF::openssl)

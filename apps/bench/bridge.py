@@ -94,8 +94,12 @@ class Bridge:
     def unplug(self, hosts: list[int]) -> None:
         configure(*(f"link set port{host} nomaster" for host in hosts))
 
+    def forget_neighbours(self) -> None:
+        for host in range(len(self.holders)):
+            configure("neighbour flush dev nic", prefix=self.on(host))
+
     def full_send_buffers(self, host: int) -> int:
-        """How many datagrams the host's kernel has refused for that cause."""
+        """How often the host's kernel has refused a datagram for that cause."""
         lines = Path(f"/proc/{self.holders[host].child.pid}/net/snmp").read_text().splitlines()
         names, values = (line.split() for line in lines if line.startswith("Udp:"))
         return int(values[names.index("SndbufErrors")])

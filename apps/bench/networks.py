@@ -16,6 +16,8 @@ class Setting:
     faulty_hosts: int
     vanish: bool
     delay: float = 0
+    # Packets wait for ARP only once the kernel has given up on a neighbour, or forgotten it.
+    forgets_neighbours: bool = False
 
 
 SETTINGS = {
@@ -25,7 +27,7 @@ SETTINGS = {
     "5 of 30 hosts vanish": Setting(30, 1, 5, True),
     "1 of 6 hosts vanishes, with its 5": Setting(6, 5, 1, True),
     "5 of 30 hosts vanish, with 40 ms of delay": Setting(30, 1, 5, True, 0.04),
-    "67 of 150 hosts vanish": Setting(150, 1, 67, True)}
+    "67 of 150 hosts vanish": Setting(150, 1, 67, True, forgets_neighbours=True)}
 
 
 def start_member(cluster: Cluster, bridge: Bridge, program: str, host: int, port: int) -> Member:
@@ -49,6 +51,8 @@ def measure(program: str, setting: Setting, effort: Effort) -> Figures:
         for host, each in members:
             if host in faulty:
                 each.kill()
+        if setting.forgets_neighbours:
+            bridge.forget_neighbours()
         done = cluster.holds_within(lambda: all(x.size == len(healthy) for x in healthy), 60)
         cluster.idle(effort.choose(1, 0))
         seen = [[entry for entry in each.sizes if entry[0] >= began] for each in healthy]

@@ -6,6 +6,8 @@ from figures import Effort, Figures, spread
 from simulated import simulate
 from systems import Rapid
 
+PACKETS_A_VIEW = 12  # What the simulator charges for installing one.
+
 
 def beside(runs: list[Figures], key: str, real: Figures) -> Figures:
     simulated = spread(run[key] for run in runs)
@@ -25,7 +27,8 @@ def twin(effort: Effort) -> Figures:
     launch_ms = round(real["bootstrap"]["seconds_to_act"]["median"] * 1000)
     # The cost of a packet is taken from a case that is not compared.
     join = real["join"]
-    packet_us = round(1000 * join["cpu_ms_a_member"]["median"] / join["packets"]["median"])
+    packets = join["packets"]["median"] + PACKETS_A_VIEW
+    packet_us = round(1000 * join["cpu_ms_a_member"]["median"] / packets)
     cores = ["--cores", len(os.sched_getaffinity(0)), "--packet-us", packet_us]
     figures: Figures = {"launch_ms": launch_ms, "packet_us": packet_us}
     for name in ["bootstrap", *(fault.__name__ for fault in faults)]:

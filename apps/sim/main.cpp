@@ -219,7 +219,7 @@ CLI::App& add_run_command(CLI::App& app, scenario& plan) {
                     ->check(CLI::Range(1, 1024));
   one.add_option_function<int>(
          "--packet-us", [&](int count) { plan.packet_cost = std::chrono::microseconds{count}; },
-         "The microseconds of a core that each packet costs (default: 150)")
+         "The microseconds of a core that each packet costs (default: 60)")
       ->check(CLI::Range(1, 100000))
       ->needs(cores);
   one.add_option_function<int>(

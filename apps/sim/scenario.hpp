@@ -26,7 +26,7 @@ struct scenario {
   bool steady = false;
   /// How many cores all members share, or 0 if work takes no time, and what a packet costs there.
   std::size_t cores = 0;
-  duration packet_cost = std::chrono::microseconds{150};
+  duration packet_cost = std::chrono::microseconds{60};
 };
 
 struct scenario_result {

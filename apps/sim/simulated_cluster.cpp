@@ -166,6 +166,8 @@ void simulated_cluster::listen_to(node& run) {
     return {
         [this, &run](const view_change& change) {
           check.observe(run.serial, change);
+          if (network.cores)
+            network.cores->serve(time.now(), detail::simulated_cores::view);
           run.view = change.view;
           run.last_removed = change.removed;
           run.view_at = time.now();

@@ -94,11 +94,7 @@ void simulated_network::carry_stream(const address& from, const address& to, con
 
 void simulated_network::arrive(const address& from, const address& to, const payload& bytes,
                                wire::channel via) {
-  auto found = processes_.find(to);
-  if (found != processes_.end() && cores)
-    time_.at(cores->serve(time_.now()),
-             [=, process = found->second] { process->receive(from, bytes, via); });
-  else if (found != processes_.end())
+  if (auto found = processes_.find(to); found != processes_.end())
     found->second->receive(from, bytes, via);
   else if (via == wire::channel::datagram)
     refuse(from, to);

@@ -23,6 +23,15 @@ void simulated_process::run(Work work, bool lagged) {
     work();
 }
 
+template <class Work>
+void simulated_process::run_on_a_core(int packets, Work work) {
+  if (network_.cores)
+    time_.at(network_.cores->serve(time_.now(), packets),
+             [self = shared_from_this(), work] { self->run(work); });
+  else
+    run(std::move(work));
+}
+
 instant simulated_process::now() const {
   return born_ + duration{std::llround(static_cast<double>((time_.now() - born_).count()) * rate_)};
 }
@@ -32,7 +41,7 @@ void simulated_process::schedule(instant when, caf::strong_actor_ptr to, caf::me
   // Rounding must not bring a timer early.
   time_.at(rate_ == 1 ? when : due + duration{2},
            [self = shared_from_this(), to = std::move(to), what = std::move(what)] {
-             self->run([to, what] { deliver(to, what); });
+             self->run_on_a_core(0, [to, what] { deliver(to, what); });
            });
 }
 
@@ -73,7 +82,7 @@ transport::lifeline simulated_process::open_lifeline(const address& to,
     return {};
   auto key = network_.lifelines()->open(
       address_, to, [self = shared_from_this(), ended = std::move(ended)](lifeline_end how) {
-        self->run([ended, how] { ended(how); });
+        self->run_on_a_core(1, [ended, how] { ended(how); });
       });
   return {nullptr, [weak = std::weak_ptr{network_.lifelines()}, key](void*) {
             if (auto all = weak.lock())
@@ -89,7 +98,7 @@ void simulated_process::close() {
 
 void simulated_process::receive(const address& from, const payload& bytes, wire::channel via) {
   if (held_.size() < max_held_packets)
-    run([this, from, bytes, via] { listener_->on_packet(*bytes, via, from); });
+    run_on_a_core(1, [this, from, bytes, via] { listener_->on_packet(*bytes, via, from); });
 }
 
 void simulated_process::receive_refusal(const address& by) {

@@ -50,6 +50,10 @@ private:
   template <class Work>
   void run(Work work, bool lagged = false);
 
+  /// Likewise, once a core has had time for that many packets.
+  template <class Work>
+  void run_on_a_core(int packets, Work work);
+
   timeline& time_;
   simulated_network& network_;
   address address_;

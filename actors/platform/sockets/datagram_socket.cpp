@@ -11,7 +11,8 @@ using asio::ip::udp;
 
 datagram_socket::datagram_socket(asio::io_context& io, const address& bind, counters& count)
     : socket_(io, endpoint_of<udp::endpoint>(bind).protocol()), count_(count), v6_(bind.is_v6()),
-      descriptor_(socket_.native_handle()) {
+      descriptor_(socket_.native_handle()), spare_bind_(endpoint_of<udp::endpoint>({bind.ip(), 0})),
+      spare_(io) {
   const int on = 1;
   fcntl(descriptor_, F_SETFD, FD_CLOEXEC);
   setsockopt(descriptor_, IPPROTO_IP, IP_RECVERR, &on, sizeof on);
@@ -83,7 +84,10 @@ void datagram_socket::send(const address& to, const std::string& bytes) {
                static_cast<socklen_t>(target.size()))
         >= 0)
       return;
-    if (errno == EAGAIN || errno == EPERM)
+    auto cause = errno;
+    if (cause == EAGAIN && send_by_spare(target, bytes))
+      return;
+    if (cause == EAGAIN || cause == EPERM)
       break;
     if (tries == 0)
       asio::post(socket_.get_executor(), [this] { read_refusals(); });
@@ -91,11 +95,38 @@ void datagram_socket::send(const address& to, const std::string& bytes) {
   count_.add(counter::dropped_send_failed);
 }
 
+/// A datagram for a host that has vanished waits for ARP for seconds, and counts against its
+/// socket's buffer meanwhile. A few hundred would silence this member. Peers answer to the
+/// advertised address, so any other socket will do. One that is full too is replaced, but not so
+/// often that a slow link would no longer hold us back.
+bool datagram_socket::send_by_spare(const udp::endpoint& target, const std::string& bytes) {
+  auto sends = [&] {
+    return sendto(spare_.native_handle(), bytes.data(), bytes.size(), MSG_DONTWAIT, target.data(),
+                  static_cast<socklen_t>(target.size()))
+           >= 0;
+  };
+  if (spare_.is_open() && sends())
+    return true;
+  auto now = std::chrono::steady_clock::now();
+  if (now < next_spare_)
+    return false;
+  next_spare_ = now + std::chrono::milliseconds{20};
+  boost::system::error_code error;
+  spare_.close(error);
+  if (spare_.open(spare_bind_.protocol(), error))
+    return false;
+  fcntl(spare_.native_handle(), F_SETFD, FD_CLOEXEC);
+  if (v6_)
+    spare_.set_option(asio::ip::v6_only{false}, error);
+  return !spare_.bind(spare_bind_, error) && sends();
+}
+
 void datagram_socket::close() {
   const std::lock_guard lock{mutex_};
   descriptor_ = -1;
   boost::system::error_code ignored;
   socket_.close(ignored);
+  spare_.close(ignored);
 }
 
 } // namespace rapid::detail

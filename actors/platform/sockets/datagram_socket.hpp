@@ -28,6 +28,7 @@ public:
 private:
   void receive();
   void read_refusals();
+  bool send_by_spare(const asio::ip::udp::endpoint& target, const std::string& bytes);
 
   asio::ip::udp::socket socket_;
   counters& count_;
@@ -37,6 +38,9 @@ private:
   asio::ip::udp::endpoint source_;
   std::mutex mutex_;
   int descriptor_ = -1; // For senders. -1 once closed.
+  asio::ip::udp::endpoint spare_bind_;
+  asio::ip::udp::socket spare_;
+  instant next_spare_{};
 };
 
 } // namespace rapid::detail
