@@ -8,7 +8,7 @@ namespace rapid::detail {
 
 /// Keeps an `edge_monitor` on each subject, and turns their reports into this process's alerts.
 using observer = receiver<rewired<observe>, inbound<wire::ack>, inbound<wire::hint>, edge_report,
-                          subject_missed, need_changed, suspicion, quorum_report,
+                          subject_missed, change_stalled, suspicion, quorum_report,
                           inbound<wire::suspects>, inbound<wire::relay>, list_edges, wake>;
 
 struct observer_state : machine_actor<observer, observation, "rapid.observer"> {

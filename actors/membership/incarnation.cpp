@@ -150,15 +150,16 @@ void incarnation::start_voting(const position& place, const std::shared_ptr<ledg
         start<suspicion_forwarder_state>(outlets{}.to<suspicion>(*all_->sampler), place);
     observers = *now.forwarder;
   }
-  auto tell_need = [watch = *now.watch, fallback = *now.fallback,
-                    edges = *all_->observer](const need_changed& news) {
-    tell(edges, news);
+  auto tell_need = [watch = *now.watch, fallback = *now.fallback](const need_changed& news) {
     tell(watch, news);
     tell(fallback, news);
   };
-  now.detector = start<cut_detector_state>(
-      outlets{}.to<cut_changed>(*now.voter).to<suspicion>(observers).call<need_changed>(tell_need),
-      place.config);
+  now.detector = start<cut_detector_state>(outlets{}
+                                               .to<cut_changed>(*now.voter)
+                                               .to<suspicion>(observers)
+                                               .to<change_stalled>(*all_->observer)
+                                               .call<need_changed>(tell_need),
+                                           place.config);
   if (place.is_server())
     now.seats = start<server_admission_state>(outlets{}.to<seat_wanted>(*now.detector), place);
 }

@@ -16,8 +16,8 @@ namespace rapid::detail {
 /// Invariants: it renews reports only about members, and holds back only vouchers for joiners.
 class alert_gossip : public gossip {
 public:
-  /// With more joiners in one round, gossip slows down, so that each is passed on fewer times.
-  static constexpr int crowd = 32;
+  /// With more joiners in the table, gossip slows down, so that each is passed on fewer times.
+  static constexpr std::size_t crowd = 20;
 
   alert_gossip(environment given, position place)
       : gossip(std::move(given), std::move(place), &wire::digests::alerts),
@@ -207,8 +207,8 @@ private:
     }
     auto peers = voter_peers(config(), place_.voter, random_,
                              [this](auto i) { return table_.is_accused(i); });
-    auto joiners = std::ranges::count_if(changes, [](const alert& x) { return bool{x.joiner}; });
-    if (mode().members_hear_alerts && joiners > crowd) {
+    auto has_joiners = std::ranges::any_of(changes, [](const alert& x) { return bool{x.joiner}; });
+    if (mode().members_hear_alerts && has_joiners && table_.joiners() > crowd) {
       pace_.hold_next_round(now());
       if (peers.size() > 2) // Drops the second ring's peer. One ring still leads to everybody.
         peers.erase(peers.begin() + 1);

@@ -47,6 +47,7 @@ public:
   std::vector<alert> take_changes();
 
   std::vector<alert> all() const;
+  std::size_t joiners() const noexcept { return joiners_; }
 
   /// Equal for equal tables, and 0 for an empty one.
   std::uint32_t digest() const noexcept { return digest_; }

@@ -39,9 +39,9 @@ public:
   steps ended(lifeline_end how, instant now) {
     is_connected_ = false;
     auto* check = std::get_if<checking>(&phase_);
-    if (check != nullptr && now - check->since <= times_.probe_interval) {
+    if (check != nullptr && now - closed_at_ <= times_.probe_interval) {
       if (how == lifeline_end::refused)
-        phase_ = awaiting_answer{check->since};
+        phase_ = awaiting_answer{};
       else if (++check->tries < reconnections)
         return connect(now);
       return {};
@@ -54,7 +54,8 @@ public:
     rest_ = std::clamp(2 * rest_, 1, longest_rest);
     if (how != lifeline_end::closed || !is_prompt)
       return {};
-    phase_ = checking{now};
+    phase_ = checking{};
+    closed_at_ = now;
     is_answered_ = false;
     connect(now);
     return {true, ++nonce_};
@@ -64,12 +65,14 @@ public:
   bool awaits(nonce echoed) const { return !is_answered_ && echoed == nonce_; }
   void answered() { is_answered_ = true; }
 
+  /// Some other probe, which was sent at that time, has been answered.
+  void note_answer_to(instant sent) { is_answered_ = is_answered_ || sent > closed_at_; }
+
   /// When the evidence will be complete, unless the subject answers.
   std::optional<instant> due(duration round_trip) const {
-    const auto* wait = std::get_if<awaiting_answer>(&phase_);
-    if (wait == nullptr || is_answered_)
+    if (!is<awaiting_answer>(phase_) || is_answered_)
       return std::nullopt;
-    return wait->since + times_.patience(round_trip);
+    return closed_at_ + times_.patience(round_trip);
   }
 
   /// True once for each crash.
@@ -86,12 +89,9 @@ private:
 
   struct calm {};
   struct checking {
-    instant since;
     int tries = 0;
   };
-  struct awaiting_answer {
-    instant since;
-  };
+  struct awaiting_answer {};
 
   steps connect(instant now) {
     RAPID_INVARIANT(!is_connected_);
@@ -103,6 +103,7 @@ private:
   timing times_;
   nonce nonce_;
   std::variant<calm, checking, awaiting_answer> phase_;
+  instant closed_at_ = long_ago;
   instant connected_at_ = long_ago;
   instant next_connect_ = long_ago;
   int rest_ = 0;

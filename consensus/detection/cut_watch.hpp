@@ -18,6 +18,7 @@ public:
       : machine(std::move(given)), config_(std::move(config)), detection_(config_, times()) {}
 
   void on(const alerts_changed& news) {
+    stalls_at_ = now() + times().rouse_after();
     suspicion next{config_->id(), {}, reinforced_};
     for (const auto& about : news.latest) {
       auto found = detection_.record(about, now());
@@ -69,6 +70,16 @@ private:
     else
       phase_ = quiet{};
     wake_at(found.review_at);
+    if (found.due)
+      report_a_stall();
+  }
+
+  void report_a_stall() {
+    if (now() >= stalls_at_) {
+      stalls_at_ = now() + times().probe_interval;
+      tell(change_stalled{config_->id()});
+    }
+    wake_at(stalls_at_);
   }
 
   /// Equal changes are not enough. A restarted member is removed whether or not it is reported, but
@@ -99,6 +110,7 @@ private:
   std::variant<quiet, settling, proposing> phase_;
   std::vector<member_id> reinforced_;
   instant next_review_{};
+  instant stalls_at_ = instant::max();
 };
 
 } // namespace rapid::detail

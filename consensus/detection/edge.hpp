@@ -184,6 +184,7 @@ private:
   void take_answer(const wire::ack& answer) {
     if (auto round_trip = probing_.answered(answer.echo.nonce, now())) {
       round_trip_ = round_trip;
+      crash_watch_.note_answer_to(now() - *round_trip);
       count(counter::round_trips);
       count(counter::round_trip_microseconds, *round_trip / std::chrono::microseconds{1});
     }

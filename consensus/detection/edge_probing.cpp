@@ -48,6 +48,8 @@ std::optional<duration> edge_probing::answered(nonce echoed, instant now) {
                                                    : regular_.answered(echoed, now);
   if (watch_ && watch_->is_over())
     watch_.reset();
+  if (measured > times_.try_gap())
+    rouse(now); // A watch takes any answer, and only the regular probes judge slowness.
   if (measured)
     round_trip_ = std::min(std::max(*measured, round_trip_ / 2), times_.probe_timeout());
   return measured;

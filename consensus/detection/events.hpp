@@ -69,6 +69,11 @@ struct suspicion {
   bool sweep = false;
 };
 
+/// A change has been due for a while with no new alert, so some alerts or votes may have been lost.
+struct change_stalled {
+  config_id in;
+};
+
 /// The subjects whose latest probe failed.
 struct silence_changed {
   std::vector<member_id> silent;

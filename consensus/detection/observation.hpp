@@ -92,6 +92,8 @@ public:
       count(counter::hints_sent);
       send(std::move(others), wire::about(config), wire::hint{news.subject});
     }
+    // This observer may be the one that is cut off, and must know that before it accuses.
+    owes_sweep_ = true;
     sweep();
   }
 
@@ -102,10 +104,9 @@ public:
     sweep();
   }
 
-  void on(const need_changed& news) {
-    rouse_at_ =
-        news.due && options().probes_quietly ? now() + times().rouse_after() : instant::max();
-    wake_at(rouse_at_);
+  void on(const change_stalled& news) {
+    if (is_observing(news.in))
+      rouse_all();
   }
 
   void on(const edge_report& news) {
@@ -145,10 +146,8 @@ public:
   void on(const wake&) {
     if (now() >= reinforce_until_)
       follow({}, instant::max());
-    if (now() >= rouse_at_) {
-      rouse_at_ = now() + times().probe_interval;
-      rouse_all();
-    }
+    if (owes_sweep_)
+      sweep();
     if (std::exchange(silence_is_untold_, false)) {
       silence_changed news;
       for (const auto& [id, each] : edges_)
@@ -238,7 +237,6 @@ private:
       forget_edges();
     auto is_older_of_two = place.config->size() == 2 && place.me == 0;
     judgement_.set_subjects(subjects, mode().outlives_members || is_older_of_two);
-    rouse_at_ = instant::max();
     told_doubt_ = false;
     told_reach_ = {};
   }
@@ -267,7 +265,8 @@ private:
   /// starts all their clocks at about the same time, so that they make one cut.
   void sweep() {
     if (now() < next_sweep_)
-      return;
+      return wake_at(owes_sweep_ ? next_sweep_ : instant::max());
+    owes_sweep_ = false;
     next_sweep_ = now() + times().sweep_gap();
     for (const auto& entry : edges_)
       tell(for_edge{entry.first, probe_now{}});
@@ -297,7 +296,7 @@ private:
                                + to_string(each.subject.address()));
       tell(own_alert{each.subject, raised});
     }
-    wake_at(std::min(reinforce_until_, rouse_at_));
+    wake_at(reinforce_until_);
     if (judgement_.in_doubt())
       wake_at(now() + times().doubt_linger() / 4);
   }
@@ -309,7 +308,7 @@ private:
   std::map<member_id, edge_state> edges_;
   std::uint32_t generation_ = 0; // Reports from before the last `forget_edges` have a lower one.
   instant next_sweep_{};
-  instant rouse_at_ = instant::max();
+  bool owes_sweep_ = false;
   instant reinforce_until_ = instant::max();
   bool silence_is_untold_ = false;
   bool told_doubt_ = false;

@@ -39,7 +39,8 @@ struct timing {
   duration longest_watch() const { return 8 * probe_interval; }
   /// For which an edge that takes turns probes every interval instead, after a cause.
   duration rouse_time() const { return probe_interval * 3 / 2; }
-  /// For which a change is due before all edges do that, so that their probes start repairs.
+  /// For which a change is due, with no new alert, before all edges do that, so that their probes
+  /// start repairs.
   duration rouse_after() const { return probe_interval / 2; }
   /// A timer that is this late shows that we were paused, not that others are slow.
   duration pause_threshold() const { return probe_interval / 4; }

@@ -144,4 +144,14 @@ BOOST_AUTO_TEST_CASE(a_dead_collector_only_delays_a_change) {
   });
 }
 
+BOOST_FIXTURE_TEST_CASE(a_member_whose_answers_come_ever_later_is_removed_once_they_are_too_late,
+                        cluster_fixture) {
+  form(12);
+  for (int step = 0; step < 9; ++step) {
+    network.add({.applies = links({11}, hosts(0, 11)), .delay = 100ms});
+    time.run_for(11s);
+  }
+  BOOST_TEST(at(0).view.size() == 11U);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -220,4 +220,14 @@ BOOST_FIXTURE_TEST_CASE(a_wave_of_one_request_is_settled_and_holds_the_next_back
   BOOST_CHECK(wait(1ms).ends_with("alerts_changed"));
 }
 
+BOOST_FIXTURE_TEST_CASE(any_answer_to_a_probe_after_the_close_outweighs_it, quiet_edge) {
+  on(lifeline_end::closed);
+  on(lifeline_end::refused);
+  wait(1ms);
+  BOOST_TEST(on(probe_now{}) == "probe 1");
+  answer();
+  wait(100ms);
+  BOOST_CHECK(!is_dead());
+}
+
 BOOST_AUTO_TEST_SUITE_END()

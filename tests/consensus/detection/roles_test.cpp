@@ -186,12 +186,25 @@ BOOST_FIXTURE_TEST_CASE(an_observer_that_misses_most_subjects_neither_hints_nor_
   BOOST_TEST(times_in(on(subject_missed{sample_member(4).id()}), "hint") == 0);
 }
 
-BOOST_FIXTURE_TEST_CASE(a_change_that_stays_due_rouses_all_edges, observer_of_four) {
-  on(need_changed{true});
-  BOOST_TEST(wait(499ms) == "");
-  BOOST_TEST(times_in(wait(2s), "for_edge") == 8);
-  on(need_changed{false});
-  BOOST_TEST(wait(1min) == "");
+BOOST_FIXTURE_TEST_CASE(a_stalled_change_rouses_all_edges_in_its_own_configuration_only,
+                        observer_of_four) {
+  BOOST_TEST(times_in(on(change_stalled{config->id()}), "for_edge") == 4);
+  BOOST_TEST(on(change_stalled{config_id{1, 2}}) == "");
+}
+
+BOOST_FIXTURE_TEST_CASE(a_change_that_is_due_with_no_new_alert_is_told_as_stalled_each_interval,
+                        cut_of_twenty) {
+  reports(1, 5);
+  BOOST_TEST(times_in(wait(499ms), "change_stalled") == 0);
+  BOOST_TEST(times_in(wait(2s), "change_stalled") == 2);
+  reports(1, 0);
+  BOOST_TEST(times_in(wait(1min), "change_stalled") == 0);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_sweep_for_an_own_miss_is_put_off_and_never_dropped, observer_of_four) {
+  on(from(2, config, wire::hint{sample_member(3).id()}));
+  BOOST_TEST(on(subject_missed{sample_member(1).id()}) == "hint to 2 3 4");
+  BOOST_TEST(times_in(wait(1min), "for_edge") == 4);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_warning_is_no_report_and_is_given_once, gossiper_of_three) {
