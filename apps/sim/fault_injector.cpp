@@ -1,7 +1,5 @@
 #include "apps/sim/fault_injector.hpp"
 
-#include "actors/platform/simulated/simulated_lifelines.hpp"
-
 #include "apps/sim/key_faults.hpp"
 
 #include <algorithm>

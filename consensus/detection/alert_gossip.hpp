@@ -45,13 +45,8 @@ public:
     advance();
   }
 
-  /// One warning about a subject is enough. Each further one would hold the cut back for longer.
   void on(const own_warning& own) {
-    auto subject = config().find(own.subject.id());
-    RAPID_INVARIANT(subject.has_value());
-    auto heard = last_heard_of_.find(*subject);
-    if (heard != last_heard_of_.end() && now() - heard->second < times().watch_span())
-      return;
+    RAPID_INVARIANT(config().find(own.subject.id()).has_value());
     count(counter::warnings_raised);
     log(severity::debug, "warning about " + to_string(own.subject.address()));
     record(table_.warn(own.subject));
@@ -190,21 +185,21 @@ private:
   void move_gate(const alert& about) {
     if (about.joiner || about.leaving || about.tags_version > 0)
       gate_.note_request(now());
-    auto low = config().rules().scaled_to(config().observer_count()).l;
-    // A subject closes the gate only the first time that it reaches L. Otherwise an edge that keeps
-    // failing and recovering would close it again and again, and no joiner would get in.
-    if (!about.joiner && low > 0 && about.reports() >= low
-        && reached_low_mark_.insert(about.subject).second)
+    auto marks = config().rules().scaled_to(config().observer_count());
+    // A subject closes the gate only the first time that it reaches L, and H. Otherwise an edge
+    // that keeps failing and recovering would close it again and again, and no joiner would get in.
+    if (about.joiner || marks.l == 0 || about.reports() < marks.l)
+      return;
+    auto is_stable = about.reports() >= marks.h;
+    auto [entry, is_new] = reached_low_mark_.try_emplace(about.subject, is_stable);
+    if (is_new || (is_stable && !std::exchange(entry->second, true)))
       gate_.close(now());
   }
 
   void send_changes() override {
     auto changes = table_.take_changes();
-    for (const auto& about : changes) {
+    for (const auto& about : changes)
       move_gate(about);
-      if (!about.joiner)
-        last_heard_of_[about.subject] = now();
-    }
     auto peers = voter_peers(config(), place_.voter, random_,
                              [this](auto i) { return table_.is_accused(i); });
     auto has_joiners = std::ranges::any_of(changes, [](const alert& x) { return bool{x.joiner}; });
@@ -233,8 +228,7 @@ private:
   std::map<member_id, std::variant<held_back, vouching, accusing>> reports_;
   bool has_held_joiners_ = false; // Saves a walk over thousands of vouchers with each event.
   std::optional<own_requests> held_requests_;
-  std::set<member_index> reached_low_mark_;
-  std::map<member_index, instant> last_heard_of_;
+  std::map<member_index, bool> reached_low_mark_; // With whether it has reached H too.
 };
 
 } // namespace rapid::detail

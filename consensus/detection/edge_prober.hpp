@@ -35,6 +35,8 @@ public:
   /// Whether the latest probe follows one that got no answer.
   bool is_retrying() const noexcept { return regular_ && regular_->sent > 1; }
 
+  bool is_at_last_try() const noexcept { return regular_ && regular_->sent == tries; }
+
   /// Whether that is the nonce of a probe whose answer still counts.
   bool awaits(nonce echoed) const { return latest_ - echoed < latest_ - spent_; }
 

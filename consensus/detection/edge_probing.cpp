@@ -17,11 +17,22 @@ bool edge_probing::may_watch() {
   return is_quiet_ && !regular_.verdict().health().shaky;
 }
 
+bool edge_probing::is_new() {
+  return regular_.verdict().health() == edge_health{};
+}
+
+/// A new edge waits for one more try, since the view change that made it keeps both ends busy.
+/// Under churn, new edges may be the only ones to probe for a while.
+bool edge_probing::has_missed_first() {
+  return is_new() ? regular_.is_at_last_try()
+                  : regular_.is_retrying() && regular_.verdict().is_spotless();
+}
+
 void edge_probing::start_watch(instant now, bool is_hinted) {
   if (watch_)
     return;
   watch_.emplace(times_, random_nonce_(), now, round_trip_, is_hinted);
-  owes_hint_ = !is_hinted && turns_.is_known() && regular_.verdict().is_spotless();
+  owes_hint_ = !is_hinted && (is_new() || (turns_.is_known() && regular_.verdict().is_spotless()));
 }
 
 std::optional<edge_probing::nonce> edge_probing::look(instant now) {
@@ -91,7 +102,7 @@ edge_probing::steps edge_probing::advance(instant now) {
     todo.regular = regular_.advance(now);
   if (todo.regular)
     last_probe_ = now;
-  if (todo.regular && regular_.is_retrying() && is_quiet_ && regular_.verdict().is_spotless())
+  if (todo.regular && is_quiet_ && has_missed_first())
     start_watch(now, false);
   RAPID_INVARIANT(!is_resting_ || regular_.verdict().is_spotless());
   return todo;

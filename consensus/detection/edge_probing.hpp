@@ -20,7 +20,7 @@ public:
   struct steps {
     std::optional<nonce> regular;
     std::optional<nonce> single;
-    /// The subject of a spotless edge was missed, and no hint has come.
+    /// The subject of a new or spotless edge was missed, and no hint has come.
     bool hint = false;
     bool watch_failed = false;
   };
@@ -65,6 +65,8 @@ public:
 
 private:
   bool may_watch();
+  bool is_new();
+  bool has_missed_first();
   void start_watch(instant now, bool is_hinted);
   void advance_watch(instant now, steps& todo);
 

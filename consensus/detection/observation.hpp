@@ -2,6 +2,7 @@
 
 #include "consensus/detection/events.hpp"
 #include "consensus/detection/observer_judgement.hpp"
+#include "consensus/detection/subject_lag.hpp"
 #include "consensus/protocol/machine.hpp"
 #include "topology/random_source.hpp"
 
@@ -24,7 +25,9 @@ struct for_edge {
 /// This process as an observer (paper, section 4.1). It keeps an edge to each subject, and turns
 /// their reports into alerts. It departs from the paper in three ways: it withdraws an alert when
 /// the edge recovers, it stays silent when its edges together show that the fault is its own, and
-/// it counts a subject that cannot follow the views as silent.
+/// it counts a subject that cannot follow the views as silent. With quiet probing it also passes a
+/// miss on: to the subject's other observers as a hint, to its own other edges as a sweep, and to
+/// all as a warning.
 ///
 /// Invariant: it has an alert raised only about a subject that it observes.
 class observation : public machine {
@@ -68,15 +71,16 @@ public:
     for (auto& [id, each] : edges_) {
       if (wire::abbreviate(id) != in.body().echo.target || each.subject.address() != in.head().from)
         continue;
-      note_epoch(each, in.head().at);
+      each.lag.note(in.head().at, place()->config->at(), now());
       rouse_if_views_differ(id, in.head().at);
-      if (in.body().stranger || !is_stuck(each))
+      if (in.body().stranger || !each.lag.is_stuck(times(), now()))
         tell(for_edge{id, in});
     }
   }
 
   void on(const inbound<wire::relay>& in) {
-    if (auto each = edges_.find(in.body().subject); each != edges_.end() && !is_stuck(each->second))
+    if (auto each = edges_.find(in.body().subject);
+        each != edges_.end() && !each->second.lag.is_stuck(times(), now()))
       tell(for_edge{in.body().subject, in});
   }
 
@@ -115,9 +119,8 @@ public:
     if (judgement_.record(news.subject, news.health))
       forget_edges();
     auto each = edges_.find(news.subject);
-    if (each != edges_.end() && !std::exchange(each->second.failing, news.health.failing)
-        && news.health.failing && judgement_.trusts_its_watches())
-      tell(own_warning{each->second.subject});
+    if (each != edges_.end())
+      warn_if_due(each->second, news.health);
     if (each != edges_.end()
         && std::exchange(each->second.silent, news.health.silent) != news.health.silent
         && place()->is_server()) {
@@ -169,24 +172,12 @@ private:
     member subject;
     turn own_turn;
     bool failing = false;
+    instant suspected_at = long_ago; // When a warning or a first report was last heard.
     bool reinforcing = false;
     bool raised = false; // In the current configuration.
     bool silent = false;
-    epoch answered_in{};
-    instant behind_since = instant::max(); // With no progress.
+    subject_lag lag{};
   };
-
-  void note_epoch(edge_state& each, epoch theirs) const {
-    if (theirs >= place()->config->at())
-      each.behind_since = instant::max();
-    else if (theirs != each.answered_in || each.behind_since == instant::max())
-      each.behind_since = now();
-    each.answered_in = theirs;
-  }
-
-  bool is_stuck(const edge_state& each) const {
-    return each.behind_since < now() - times().lag_limit();
-  }
 
   /// The probes of a view that is behind or ahead start its catch-up, and keep it going.
   void rouse_if_views_differ(const member_id& subject, epoch theirs) {
@@ -202,12 +193,11 @@ private:
         tell(for_edge{entry.first, rouse_edge{}});
   }
 
-  static turn turn_of(const position& place, const member& subject) {
-    if (place.is_server())
-      return {};
-    auto all = place.config->observers(subject.id());
-    return {static_cast<std::uint32_t>(std::ranges::find(all, place.me) - all.begin()),
-            static_cast<std::uint32_t>(all.size())};
+  /// One warning about a subject is enough. Each further one would hold the cut back for longer.
+  void warn_if_due(edge_state& each, const edge_health& health) {
+    if (!std::exchange(each.failing, health.failing) && health.failing
+        && judgement_.trusts_its_watches() && now() - each.suspected_at >= times().watch_span())
+      tell(own_warning{each.subject});
   }
 
   const position* place() const {
@@ -254,8 +244,10 @@ private:
     wake_at(reinforce_until_);
     for (auto& [id, each] : edges_) {
       reinforce(each, std::ranges::count(news.reinforce, id) > 0);
-      if (std::ranges::count(news.probe, id) > 0)
-        tell(for_edge{id, probe_now{}});
+      if (std::ranges::count(news.probe, id) == 0)
+        continue;
+      each.suspected_at = now();
+      tell(for_edge{id, probe_now{}});
     }
     if (news.sweep)
       sweep();

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "consensus/protocol/events.hpp"
 #include "consensus/protocol/turn_clock.hpp"
 #include "topology/invariant.hpp"
 
@@ -14,6 +15,15 @@ struct turn {
 
   bool operator==(const turn&) const = default;
 };
+
+/// Servers take no turns.
+inline turn turn_of(const position& observer, const member& subject) {
+  if (observer.is_server())
+    return {};
+  auto all = observer.config->observers(subject.id());
+  return {static_cast<std::uint32_t>(std::ranges::find(all, observer.me) - all.begin()),
+          static_cast<std::uint32_t>(all.size())};
+}
 
 /// When it is one observer's turn to probe one subject. The subject's cycle has K turns, which go
 /// round its observers in order. So it is probed once an interval, however many they are.

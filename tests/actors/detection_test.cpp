@@ -1,4 +1,3 @@
-#include "actors/platform/simulated/simulated_lifelines.hpp"
 #include "tests/actors/cluster_fixture.hpp"
 
 using namespace rapid;

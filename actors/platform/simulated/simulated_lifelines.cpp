@@ -1,5 +1,7 @@
 #include "actors/platform/simulated/simulated_lifelines.hpp"
 
+#include <utility>
+
 namespace rapid::detail {
 
 namespace {
@@ -21,15 +23,15 @@ void simulated_lifelines::connect(key which, int attempt) {
   if (found == all_.end())
     return;
   auto& link = found->second;
-  auto there = network_.path_of(link.from, link.to, wire::channel::stream);
-  auto back = network_.path_of(link.to, link.from, wire::channel::stream);
+  auto there = path_of_(link.from, link.to);
+  auto back = path_of_(link.to, link.from);
   if (back.refused || time_.random().chance(1 - there.passes * back.passes)) {
     if (attempt + 1 == segment_attempts)
       return end_after({}, which, lifeline_end::broken);
     return time_.after(std::chrono::seconds{1 << attempt},
                        [=, this] { connect(which, attempt + 1); });
   }
-  if (there.refused || !network_.has_process_at(link.to))
+  if (there.refused || !is_listening_(link.to))
     return end_after(there.delay + back.delay, which, lifeline_end::refused);
   link.is_established = true;
 }
@@ -44,7 +46,7 @@ void simulated_lifelines::send_close(key which, int attempt) {
   auto found = all_.find(which);
   if (found == all_.end())
     return;
-  auto back = network_.path_of(found->second.to, found->second.from, wire::channel::stream);
+  auto back = path_of_(found->second.to, found->second.from);
   if (!back.refused && !time_.random().chance(1 - back.passes))
     end_after(back.delay, which, lifeline_end::closed);
   else if (attempt + 1 < segment_attempts)
@@ -55,7 +57,7 @@ void simulated_lifelines::send_close(key which, int attempt) {
 void simulated_lifelines::disturb(const selector& applies, std::optional<lifeline_end> how) {
   for (auto& [which, link] : all_)
     if (applies(link.from, link.to) && std::exchange(link.is_established, false) && how)
-      end_after(simulated_network::latency, which, *how);
+      end_after({}, which, *how);
 }
 
 void simulated_lifelines::end_after(duration wait, key which, lifeline_end how) {

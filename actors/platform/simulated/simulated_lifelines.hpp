@@ -1,6 +1,10 @@
 #pragma once
 
-#include "actors/platform/simulated/simulated_network.hpp"
+#include <map>
+
+#include "actors/platform/simulated/link_fault.hpp"
+#include "actors/platform/simulated/timeline.hpp"
+#include "consensus/protocol/events.hpp"
 
 namespace rapid::detail {
 
@@ -10,8 +14,11 @@ public:
   using key = std::uint64_t;
   using selector = std::function<bool(const address& observer, const address& subject)>;
 
-  simulated_lifelines(timeline& time, simulated_network& network)
-      : time_(time), network_(network) {}
+  using router = std::function<link_path(const address& from, const address& to)>;
+
+  simulated_lifelines(timeline& time, router path_of,
+                      std::function<bool(const address&)> is_listening)
+      : time_(time), path_of_(std::move(path_of)), is_listening_(std::move(is_listening)) {}
 
   key open(const address& from, const address& to, std::function<void(lifeline_end)> ended);
   void drop(key which) { all_.erase(which); }
@@ -35,7 +42,8 @@ private:
   void end_after(duration wait, key which, lifeline_end how);
 
   timeline& time_;
-  simulated_network& network_;
+  router path_of_;
+  std::function<bool(const address&)> is_listening_;
   std::map<key, line> all_;
   key last_ = 0;
 };

@@ -2,13 +2,17 @@
 
 #include <xxhash.h>
 
-#include "actors/platform/simulated/simulated_lifelines.hpp"
 #include "topology/invariant.hpp"
 
 namespace rapid::detail {
 
 simulated_network::simulated_network(timeline& time)
-    : time_(time), lifelines_(std::make_shared<simulated_lifelines>(time, *this)) {}
+    : time_(time), lifelines_(std::make_shared<simulated_lifelines>(
+                       time,
+                       [this](const address& from, const address& to) {
+                         return path_of(from, to, wire::channel::stream);
+                       },
+                       [this](const address& where) { return processes_.contains(where); })) {}
 
 simulated_network::fault_id simulated_network::add(link_fault fault) {
   faults_.emplace(next_fault_, std::move(fault));
@@ -36,9 +40,8 @@ void simulated_network::detach(const address& where, const network_port* process
   }
 }
 
-simulated_network::path simulated_network::path_of(const address& from, const address& to,
-                                                   wire::channel via) {
-  path result{.delay = latency + time_.random().within(latency)};
+link_path simulated_network::path_of(const address& from, const address& to, wire::channel via) {
+  link_path result{.delay = latency + time_.random().within(latency)};
   for (const auto& [id, fault] : faults_) {
     if (fault.only.value_or(via) != via || !fault.applies(from, to))
       continue;

@@ -4,12 +4,11 @@
 #include <optional>
 
 #include "actors/platform/simulated/simulated_cores.hpp"
+#include "actors/platform/simulated/simulated_lifelines.hpp"
 #include "actors/platform/simulated/timeline.hpp"
 #include "actors/platform/transport.hpp"
 
 namespace rapid::detail {
-
-class simulated_lifelines;
 
 /// What the network delivers to.
 class network_port {
@@ -17,20 +16,6 @@ public:
   virtual ~network_port() = default;
   virtual void receive(const address& from, const payload& bytes, wire::channel via) = 0;
   virtual void receive_refusal(const address& by) = 0;
-};
-
-/// What goes wrong on some links, in the direction from `from` to `to`.
-struct link_fault {
-  std::function<bool(const address& from, const address& to)> applies;
-  double loss = 0;
-  double duplication = 0;
-  duration delay{};
-  /// A further delay of up to this, which reorders.
-  duration jitter{};
-  /// A firewall answers as a closed port would.
-  bool refuse = false;
-  /// If set, the other channel is not affected.
-  std::optional<wire::channel> only{};
 };
 
 /// Carries the bytes of simulated processes, over links of 1 Gbit/s with whatever faults are set.
@@ -43,17 +28,7 @@ public:
 
   static constexpr std::chrono::microseconds latency{200};
 
-  /// What the faults make of one packet's way.
-  struct path {
-    double passes = 1;
-    double duplication = 0;
-    duration delay{};
-    bool refused = false;
-  };
-
   explicit simulated_network(timeline& time);
-
-  path path_of(const address& from, const address& to, wire::channel via);
 
   /// A lifeline's handle may outlive the network.
   const std::shared_ptr<simulated_lifelines>& lifelines() const noexcept { return lifelines_; }
@@ -80,8 +55,6 @@ public:
   void attach(const address& where, std::shared_ptr<network_port> process);
   void detach(const address& where, const network_port* process);
 
-  bool has_process_at(const address& where) const { return processes_.contains(where); }
-
   /// `wait` is the time until the last byte has left the sender.
   void carry(const address& from, const address& to, const payload& bytes, wire::channel via,
              duration wait = {});
@@ -90,6 +63,7 @@ public:
   std::uint64_t trace_hash() const noexcept { return trace_hash_; }
 
 private:
+  link_path path_of(const address& from, const address& to, wire::channel via);
   void carry_datagram(const address& from, const address& to, const payload& bytes, duration wait);
   void carry_stream(const address& from, const address& to, const payload& bytes, duration wait,
                     int attempt);

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "actors/platform/simulated/simulated_lifelines.hpp"
-
 namespace rapid::detail {
 
 simulated_process::simulated_process(timeline& time, simulated_network& network,

@@ -230,4 +230,11 @@ BOOST_FIXTURE_TEST_CASE(any_answer_to_a_probe_after_the_close_outweighs_it, quie
   BOOST_CHECK(!is_dead());
 }
 
+BOOST_AUTO_TEST_CASE(a_new_edge_that_gets_no_answer_gives_a_hint_too) {
+  transcript<edge> fresh;
+  fresh.start(edge_assignment{sample_member(1), fresh.now, 0, {0, 10}});
+  BOOST_TEST(times_in(fresh.wait(399ms), "probe 1") == 1);
+  BOOST_TEST(times_in(fresh.wait(1min), "subject_missed") == 1);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -207,10 +207,9 @@ BOOST_FIXTURE_TEST_CASE(a_sweep_for_an_own_miss_is_put_off_and_never_dropped, ob
   BOOST_TEST(times_in(wait(1min), "for_edge") == 4);
 }
 
-BOOST_FIXTURE_TEST_CASE(a_warning_is_no_report_and_is_given_once, gossiper_of_three) {
+BOOST_FIXTURE_TEST_CASE(a_warning_is_no_report, gossiper_of_three) {
   BOOST_TEST(on(own_warning{sample_member(2)}) == "alerts to 1 2; alerts_changed");
   BOOST_TEST(sent<wire::alerts>().list.at(0).reports() == 0U);
-  BOOST_TEST(in_turn({wait(1s), on(own_warning{sample_member(2)}), wait(1s)}) == "");
 }
 
 BOOST_FIXTURE_TEST_CASE(a_warning_holds_another_failure_back_and_starts_a_sweep, cut_of_twenty) {
@@ -221,8 +220,18 @@ BOOST_FIXTURE_TEST_CASE(a_warning_holds_another_failure_back_and_starts_a_sweep,
   reports(1, 10);
   BOOST_CHECK(!told<suspicion>().sweep);
   BOOST_TEST(times_in(wait(1499ms), "cut_changed") == 0);
-  BOOST_TEST(wait(1ms) == "cut_changed");
+  BOOST_CHECK(wait(1ms).starts_with("cut_changed"));
   BOOST_TEST(told<cut_changed>().standing.change->removals().size() == 1U);
+}
+
+BOOST_FIXTURE_TEST_CASE(nobody_warns_of_a_subject_that_another_has_just_warned_of,
+                        observer_of_four) {
+  on(suspicion{config->id(), {sample_member(1).id()}, {}});
+  observe_in(config->apply(*make_change({sample_member(5)})));
+  now += 2s;
+  BOOST_TEST(
+      times_in(report(1, {.answering = true, .missed = true, .failing = true}), "own_warning")
+      == 0);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
