@@ -6,6 +6,8 @@ from agents import AgentTest
 from processes import firewall, ip_of
 
 SIZE = 5
+# Changing the rules takes time too. The simulated tests go to the very limit of 2.5 s.
+BRIEF = 2.2
 
 
 def lifelines():
@@ -42,7 +44,7 @@ class Detection(AgentTest):
         for rules in ([f"{target} reject"], [f"{target} drop"],
                       [f"{target} meta l4proto tcp reject with tcp reset", f"{target} reject"]):
             firewall(*rules)
-            self.cluster.idle(2.4)
+            self.cluster.idle(BRIEF)
             firewall()
             self.assert_no_change()
             self.cluster.idle(7)  # Failed probes add up for ten intervals.
@@ -50,12 +52,12 @@ class Detection(AgentTest):
 
     def test_a_pause_changes_nothing(self):
         self.agents[4].child.send_signal(signal.SIGSTOP)
-        self.cluster.idle(2.4)
+        self.cluster.idle(BRIEF)
         self.agents[4].child.send_signal(signal.SIGCONT)
         self.assert_no_change()
 
     def test_each_edge_has_a_round_trip_while_observers_take_turns(self):
-        before = self.total("round_trips")
-        self.wait(lambda: self.total("round_trips") > before + SIZE)
+        before = self.metric("rapid_probe_round_trip_seconds_count")
+        self.wait(lambda: self.metric("rapid_probe_round_trip_seconds_count") > before + SIZE)
         edges = self.get("/v1/status")["subjects"]
         self.assertEqual([each["round_trip_ms"] > 0 for each in edges], [True] * (SIZE - 1))
