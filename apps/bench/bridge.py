@@ -95,8 +95,11 @@ class Bridge:
         configure(*(f"link set port{host} nomaster" for host in hosts))
 
     def forget_neighbours(self) -> None:
+        """`ip` gives up if an entry goes by itself meanwhile. It is then asked again."""
         for host in range(len(self.holders)):
-            configure("neighbour flush dev nic", prefix=self.on(host))
+            flush = [*self.on(host), "ip", "neighbour", "flush", "dev", "nic"]
+            if all(subprocess.run(flush, capture_output=True).returncode for _ in range(10)):
+                raise RuntimeError(f"cannot flush the neighbours of host {host}")
 
     def full_send_buffers(self, host: int) -> int:
         """How often the host's kernel has refused a datagram for that cause."""
