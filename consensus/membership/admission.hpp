@@ -108,6 +108,7 @@ private:
     std::uint32_t answers = 0;
     instant answered_at = long_ago;
     bool by_stream = false;
+    instant next_stream = long_ago;
   };
   struct vouched_for {};
 
@@ -183,8 +184,12 @@ private:
       check.answers = 0; // The run of answers is broken.
     if (check.answers == 0)
       probe(each.who, check.nonce, wire::probe_purpose::admission);
-    if (!check.by_stream)
+    // TCP tries again by itself. A connection for each request would feed an overload.
+    if (!check.by_stream && now() >= check.next_stream) {
+      check.next_stream = now() + std::min(now() - check.since, 4 * times().probe_interval)
+                          + times().probe_interval * 3 / 4;
       probe(each.who, check.nonce, wire::probe_purpose::admission, wire::channel::stream);
+    }
   }
 
   outcome outcome_so_far(const joiner_record& each) const {

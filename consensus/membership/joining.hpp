@@ -76,6 +76,8 @@ public:
       return;
     discount_pause();
     last_answer_ = now();
+    if (in.via == wire::channel::datagram)
+      uses_streams_ = false;
     if (auto* application = std::get_if<applying>(&phase_))
       note_answer(*application, in.head().from, in.body().outcome);
     const auto& head = in.head();
@@ -195,7 +197,8 @@ private:
     ask({places.begin(), std::ranges::next(places.begin(), most, places.end())});
   }
 
-  /// If datagrams get no answer, a stream may. Then the cluster can tell us that UDP is blocked.
+  /// If datagrams get no answer, a stream may. Then the cluster can tell us that UDP is blocked. If
+  /// they were only late, streams would add to the load that made them so.
   void ask(std::vector<address> places) {
     if (now() >= asks_until_)
       return;
