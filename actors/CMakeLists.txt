@@ -8,7 +8,7 @@ add_library(rapid STATIC
   platform/sockets/socket_transport.cpp platform/sockets/stream_listener.cpp
   platform/sockets/stream_sender.cpp platform/state_folder.cpp platform/timer_queue.cpp
   runtime/custom_monitor.cpp
-  runtime/error.cpp runtime/replay_group.cpp)
+  runtime/error.cpp runtime/node_id.cpp runtime/replay_group.cpp)
 add_library(rapid::rapid ALIAS rapid)
 rapid_library(rapid rapid)
 target_include_directories(rapid PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
@@ -17,11 +17,14 @@ target_link_libraries(rapid
   PRIVATE rapid_messages PkgConfig::rapid_sodium spdlog::spdlog)
 
 add_library(rapid_simulation STATIC
-  api/test_kit.cpp platform/simulated/simulated_lifelines.cpp platform/simulated/simulated_network.cpp
+  testing/test_kit.cpp platform/simulated/simulated_connections.cpp
+  platform/simulated/simulated_links.cpp
+  platform/simulated/simulated_lifelines.cpp platform/simulated/simulated_network.cpp
   platform/simulated/simulated_process.cpp
   platform/simulated/timeline.cpp)
 add_library(rapid::testing ALIAS rapid_simulation)
 rapid_library(rapid_simulation testing)
-target_link_libraries(rapid_simulation PUBLIC rapid PRIVATE rapid_messages PkgConfig::rapid_xxhash)
+target_link_libraries(rapid_simulation
+  PUBLIC rapid_patterns PRIVATE rapid_messages PkgConfig::rapid_xxhash)
 
 add_subdirectory(patterns)

@@ -1,5 +1,4 @@
 find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
 
 add_library(rapid_local_cluster STATIC local_cluster/agent_process.cpp local_cluster/local_cluster.cpp)
 rapid_warnings(rapid_local_cluster)
@@ -18,8 +17,8 @@ endforeach()
 add_executable(sharded_counter examples/sharded_counter.cpp)
 add_executable(transactions
   examples/transactions/all_to_all.cpp examples/transactions/main.cpp examples/transactions/roles.cpp)
-add_executable(routing_cost bench/routing_cost.cpp)
-foreach(example sharded_counter transactions routing_cost)
+add_executable(entity_load bench/entity_load.cpp)
+foreach(example sharded_counter transactions entity_load)
   rapid_warnings(${example})
   target_link_libraries(${example} PRIVATE rapid::patterns)
 endforeach()
@@ -40,7 +39,8 @@ add_library(rapid_sim_cluster STATIC
   sim/audit.cpp sim/checker.cpp sim/detector_study.cpp sim/fault_injector.cpp sim/fault_mixes.cpp
   sim/fault_record.cpp sim/fault_stories.cpp sim/liveness.cpp sim/packet_faults.cpp
   sim/quorum_loss.cpp sim/scenario.cpp sim/sensitivity_study.cpp sim/server_faults.cpp
-  sim/simulated_cluster.cpp sim/soak.cpp sim/traffic_meter.cpp)
+  sim/simulated_cluster.cpp sim/soak.cpp sim/traffic_meter.cpp
+  sim/checked_application.cpp sim/pattern_load.cpp sim/simulated_client.cpp)
 rapid_internal(rapid_sim_cluster)
 target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation rapid_messages PRIVATE spdlog::spdlog)
 

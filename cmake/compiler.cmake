@@ -42,12 +42,15 @@ function(rapid_internal target)
 endfunction()
 
 # One of the libraries that are installed, as rapid::NAME. A parent project builds only those it links.
+# A third argument names an export set of its own, for one with dependencies that the others lack.
 function(rapid_library target name)
   rapid_internal(${target})
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME ${name})
   target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:Boost::headers>)
   if(RAPID_INSTALL)
-    install(TARGETS ${target} EXPORT rapid)
+    set(export_sets ${ARGN} rapid)
+    list(GET export_sets 0 export_set)
+    install(TARGETS ${target} EXPORT ${export_set})
   else()
     set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)
   endif()

@@ -17,4 +17,11 @@ rapid_pkg_config(rapid "Cluster membership for CAF" "protobuf-lite spdlog libsod
   "-lrapid -lrapid_messages -lrapid_consensus -lrapid_topology -lcaf_core -pthread")
 rapid_pkg_config(rapid-patterns "Routers, singletons and sharding for CAF" rapid
   "-lrapid_patterns -lcaf_openssl -lcaf_io")
-rapid_pkg_config(rapid-testing "Rapid members on a simulated network" rapid "-lrapid_simulation")
+rapid_pkg_config(rapid-testing "Rapid members on a simulated network" rapid-patterns "-lrapid_simulation")
+
+if(TARGET rapid_http)
+  install(DIRECTORY apps/http/include/rapid TYPE INCLUDE)
+  install(EXPORT rapid-http NAMESPACE rapid:: FILE rapid-http-targets.cmake DESTINATION "${package_dir}")
+  rapid_pkg_config(rapid-http "Rapid's HTTP API, metrics and dashboard" rapid
+    "-lrapid_http -lprometheus-cpp-core")
+endif()

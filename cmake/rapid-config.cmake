@@ -1,4 +1,4 @@
-# Defines rapid::rapid, rapid::patterns and rapid::testing.
+# Defines rapid::rapid, rapid::patterns and rapid::testing, and rapid::http where prometheus-cpp is found.
 include(CMakeFindDependencyMacro)
 
 list(PREPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_LIST_DIR}")
@@ -11,3 +11,8 @@ pkg_check_modules(rapid_sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(rapid_xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 include("${CMAKE_CURRENT_LIST_DIR}/rapid-targets.cmake")
+
+find_package(prometheus-cpp QUIET)
+if(prometheus-cpp_FOUND)
+  include("${CMAKE_CURRENT_LIST_DIR}/rapid-http-targets.cmake" OPTIONAL)
+endif()

@@ -3,7 +3,8 @@ add_library(rapid_consensus STATIC
   detection/close_watch.cpp detection/edge_probing.cpp
   detection/cut_detection.cpp detection/cut_tally.cpp detection/edge_prober.cpp
   detection/edge_verdict.cpp detection/observer_judgement.cpp detection/proposal.cpp
-  detection/verdict_policy.cpp keys/key_edit.cpp leases/handover.cpp membership/seed_census.cpp
+  detection/verdict_policy.cpp keys/key_edit.cpp leases/departures.cpp leases/handover.cpp
+  leases/hosts.cpp leases/key_placement.cpp membership/seed_census.cpp
   membership/status.cpp protocol/cluster_key.cpp)
 rapid_library(rapid_consensus consensus)
 target_include_directories(rapid_consensus PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")

@@ -47,6 +47,12 @@ paths:
       responses:
         "200": {description: The changes, content: {application/json: {schema: {$ref: "#/components/schemas/History"}}}}
         default: {$ref: "#/components/responses/Error"}
+  /v1/patterns:
+    get:
+      summary: What the hosts run, and this process's links. All lists are empty unless it runs the patterns.
+      responses:
+        "200": {description: The report, content: {application/json: {schema: {$ref: "#/components/schemas/Patterns"}}}}
+        default: {$ref: "#/components/responses/Error"}
   /v1/tags:
     get:
       summary: The tags that this member has asked for. A view shows them a moment later.
@@ -207,6 +213,30 @@ components:
         joined: {$ref: "#/components/schemas/Members"}
         updated: {$ref: "#/components/schemas/Members"}
         removed: {$ref: "#/components/schemas/Members"}
+    Patterns:
+      type: object
+      required: [singletons, entities, links, silent]
+      properties:
+        singletons: &shares
+          type: array
+          description: One item for each name and each member that hosts it
+          items:
+            type: object
+            required: [name, host, running]
+            properties:
+              name: {type: string}
+              host: {$ref: "#/components/schemas/Brief"}
+              running: {type: integer}
+        entities: *shares
+        links:
+          type: array
+          items:
+            type: object
+            properties:
+              <<: *brief
+              state: {enum: [connecting, up, down]}
+              detail: {type: string, description: Why it is down. For people.}
+        silent: {$ref: "#/components/schemas/Briefs"}
     Status:
       type: object
       required: [state, detail, role, version, cluster, lineage, epoch, size, id, name, address,
@@ -215,7 +245,8 @@ components:
         <<: *brief
         state: {enum: [joining, member, no-quorum, evicted, left]}
         detail: {type: string, description: Why it waits. For people.}
-        role: {enum: [member, server]}
+        role: {enum: [member, server, client]}
+        patterns: {type: boolean, description: Whether this process runs the patterns}
         version: {type: string}
         cluster: {type: string}
         lineage: {type: string}

@@ -57,7 +57,8 @@ public:
       case pb::Packet::kProbe:
         return probe_of(in.probe());
       case pb::Packet::kAck:
-        return ack{probe_of(in.ack()), in.ack().stranger(), turn_clock_of(in.ack())};
+        return ack{probe_of(in.ack()), in.ack().stranger(), turn_clock_of(in.ack()),
+                   in.ack().has_voted()};
       case pb::Packet::kAlerts:
         if (!in.alerts().hint().empty())
           return hint{id_of<member_id>(in.alerts().hint())};
@@ -67,7 +68,7 @@ public:
       case pb::Packet::kDecisions:
         return decisions{read_all(in.decisions().decisions())};
       case pb::Packet::kFetch:
-        return fetch{id_of<member_id>(in.fetch().asker())};
+        return fetch{id_of<member_id>(in.fetch().asker()), in.fetch().client()};
       case pb::Packet::kSnapshot:
         return read(in.snapshot(), in);
       case pb::Packet::kEvicted:

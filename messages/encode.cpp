@@ -96,6 +96,7 @@ void write(const ack& x, pb::Packet& packet) {
   write_probe(x.echo, *packet.mutable_ack());
   packet.mutable_ack()->set_stranger(x.stranger);
   packet.mutable_ack()->set_turn_clock(x.turn_clock);
+  packet.mutable_ack()->set_has_voted(x.has_voted);
 }
 
 void write(const hint& x, pb::Packet& packet) {
@@ -141,6 +142,7 @@ void write(const decisions& x, pb::Packet& packet) {
 
 void write(const fetch& x, pb::Packet& packet) {
   packet.mutable_fetch()->set_asker(bytes_of(x.asker));
+  packet.mutable_fetch()->set_client(x.is_client);
 }
 
 void write(const snapshot& x, pb::Packet& packet) {

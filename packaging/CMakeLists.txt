@@ -26,4 +26,5 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "Headers and static libraries, for the C++ Actor Framework.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS
   "libcaf-dev, libprotobuf-dev, libsodium-dev, libspdlog-dev, libxxhash-dev, pkg-config")
+set(CPACK_DEBIAN_LIBRARY_PACKAGE_SUGGESTS prometheus-cpp-dev) # For rapid::http.
 include(CPack)

@@ -28,7 +28,7 @@ rapid_test_binary(pure_tests pure
   consensus/detection/cut_test.cpp consensus/detection/edge_test.cpp
   consensus/detection/quiet_test.cpp consensus/detection/roles_test.cpp
   consensus/ensemble/server_test.cpp
-  consensus/keys/key_edit_test.cpp consensus/leases/lease_test.cpp
+  consensus/keys/key_edit_test.cpp consensus/leases/lease_test.cpp consensus/links/link_test.cpp
   consensus/membership/entry_test.cpp consensus/membership/life_test.cpp
   consensus/membership/reform_test.cpp
   consensus/protocol/write_ahead_test.cpp)
@@ -40,9 +40,13 @@ rapid_test_binary(simulated_tests simulated
   actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
   actors/stability_test.cpp actors/ensemble_test.cpp actors/monitor_test.cpp
   actors/detection_test.cpp actors/half_connected_test.cpp actors/leaving_test.cpp actors/returning_test.cpp
-  patterns/hosting_test.cpp patterns/routing_test.cpp
   apps/named_cases_test.cpp apps/soak_test.cpp)
-target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster rapid::patterns)
+target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster)
+
+rapid_test_binary(pattern_tests simulated
+  patterns/application_test.cpp patterns/handover_test.cpp patterns/hosting_test.cpp
+  patterns/linking_test.cpp patterns/routing_test.cpp)
+target_link_libraries(pattern_tests PRIVATE rapid_sim_cluster spdlog::spdlog)
 
 rapid_test_binary(socket_tests sockets
   processes/network_namespace.cpp processes/agent_test.cpp processes/cluster_test.cpp
@@ -53,9 +57,14 @@ rapid_test_binary(socket_tests sockets
 add_executable(history_member processes/history_member.cpp)
 rapid_warnings(history_member)
 target_link_libraries(history_member PRIVATE rapid::patterns CAF::openssl)
-add_library(jumping_clock MODULE processes/jumping_clock.cpp)
-target_compile_options(jumping_clock PRIVATE -fno-sanitize=all)
-target_link_options(jumping_clock PRIVATE -fno-sanitize=all)
+add_executable(serving_member processes/serving_member.cpp)
+rapid_warnings(serving_member)
+target_link_libraries(serving_member PRIVATE rapid::patterns rapid::http)
+foreach(clock jumping_clock suspended_clock)
+  add_library(${clock} MODULE processes/${clock}.cpp)
+  target_compile_options(${clock} PRIVATE -fno-sanitize=all)
+  target_link_options(${clock} PRIVATE -fno-sanitize=all)
+endforeach()
 target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_local_cluster spdlog::spdlog
   PkgConfig::rapid_xxhash)
 target_compile_definitions(socket_tests PRIVATE
@@ -67,7 +76,7 @@ add_library(caf_for_tsan OBJECT EXCLUDE_FROM_ALL caf_for_tsan.cpp)
 target_link_libraries(caf_for_tsan PRIVATE CAF::core)
 if(RAPID_SANITIZE STREQUAL "thread")
   foreach(program socket_tests history_member rapid_command watch_views join_with_callback sharded_counter
-      transactions custom_monitor)
+      transactions custom_monitor serving_member)
     target_link_libraries(${program} PRIVATE caf_for_tsan)
   endforeach()
 endif()
@@ -78,15 +87,16 @@ function(rapid_agent_test name label)
   set_tests_properties(agent/${name} PROPERTIES LABELS ${label} RUN_SERIAL ON TIMEOUT 1500
     SKIP_RETURN_CODE 77 ENVIRONMENT "RAPID_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endfunction()
-foreach(name settings commands handlers http detection recovery nemesis release)
+foreach(name settings commands handlers http detection recovery nemesis release clients applications)
   rapid_agent_test(${name} sockets)
 endforeach()
 rapid_agent_test(dashboard browser)
 add_test(NAME last_release COMMAND "${PROJECT_SOURCE_DIR}/scripts/build-last-release" "${PROJECT_BINARY_DIR}/last_release")
 set_tests_properties(last_release PROPERTIES FIXTURES_SETUP last_release SKIP_RETURN_CODE 77 TIMEOUT 1500)
-set_tests_properties(agent/release PROPERTIES FIXTURES_REQUIRED last_release)
+set_tests_properties(agent/release agent/clients agent/applications PROPERTIES FIXTURES_REQUIRED last_release)
 
 add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
+add_test(NAME soak_patterns COMMAND rapid-sim soak --patterns --seeds 1..500)
 # The planted bugs must keep up with the code that they patch.
 file(GLOB planted_bugs CONFIGURE_DEPENDS planted_bugs/*.patch)
 foreach(bug ${planted_bugs})
@@ -107,7 +117,7 @@ endif()
 
 # Only package/check builds this. It is listed for clang-tidy's sake.
 add_library(package_user OBJECT EXCLUDE_FROM_ALL package/main.cpp)
-target_link_libraries(package_user PRIVATE rapid::patterns rapid::testing)
+target_link_libraries(package_user PRIVATE rapid::testing rapid::http)
 
 # Only scripts/fuzz builds these. Elsewhere they are listed for clang-tidy's sake.
 add_subdirectory(fuzz EXCLUDE_FROM_ALL)

@@ -10,6 +10,12 @@ struct maker {
   static Made make(Arguments&&... arguments) {
     return Made{std::forward<Arguments>(arguments)...};
   }
+
+  /// What a view stands for. Null for the view of nothing.
+  template <class View>
+  static const auto& configuration_of(const View& whole) {
+    return whole.config_;
+  }
 };
 
 } // namespace rapid::detail

@@ -26,6 +26,8 @@ public:
     wiring().call<confirmation_ended>([this](const confirmation_ended& end) {
       if (end.confirmed)
         answer(end.requests, maker::make<view>(end.confirmed));
+      else if (end.is_changing)
+        answer(end.requests, make_error(errc::refused, "a change of the view is being decided"));
       else
         answer(end.requests, make_error(errc::unreachable, "no quorum has confirmed the view"));
     });

@@ -61,6 +61,7 @@ void read_option(const caf::actor_system_config& config, const detail::option& w
 void configure(caf::actor_system_config& config) {
   if (!detail::add_error_texts(config))
     return;
+  detail::randomize_node_id(config);
   auto adder = detail::option_adder(config);
   for (const auto& each : detail::all_options())
     std::visit(

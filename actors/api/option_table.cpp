@@ -94,6 +94,19 @@ constexpr std::array table{
         "tags", &options::tags, "K=V", "Metadata, 4 KiB in all; repeatable",
         [](const options& x, settings& to) { reject_if(tags_problem(to.tags = x.tags), "tags"); },
         "tag", true},
+    option{"client",
+           &options::client,
+           "",
+           "Follow the views through the seeds or the ensemble, and be in none",
+           [](const options& x, settings& to) {
+             to.is_client = x.client;
+             require(!x.client || !to.seeds.empty(), "client",
+                     "it has no cluster to follow; give seeds or an ensemble");
+             require(!x.client || x.tags.empty(), "client",
+                     "it is in no view, so nobody would see its tags; give none");
+           },
+           {},
+           true},
     option{"rejoin",
            on_or_off{&options::rejoin},
            "on|off",
@@ -234,6 +247,8 @@ settings check_server_options(const options& given) {
     reject_option("ensemble", "ensemble",
                   "it has " + std::to_string(result.peers.size())
                       + " servers; list all 3 or 5, this one included");
+  if (given.client)
+    reject_option("client", "client", "a server cannot be one");
   if (given.state_dir.empty())
     reject_option("state-dir", "state folder",
                   "a server needs one of its own, to keep its votes in");

@@ -60,8 +60,17 @@ private:
   }
 
   void dispatch(const arrival& in, instant since) {
+    if (options().is_client)
+      return std::visit([&]<class Body>(const Body&) { follow(inbound<Body>{in}); },
+                        in.packet->body);
     note_epoch(*in.packet);
     std::visit([&]<class Body>(const Body&) { route(inbound<Body>{in}, since); }, in.packet->body);
+  }
+
+  template <class Body>
+  void follow(const inbound<Body>& in) {
+    if constexpr (is_one_of<Body, wire::seed_answer, wire::decisions, wire::snapshot>)
+      tell(to_.view_follower, in);
   }
 
   bool is_ours(const wire::header& head) const {
@@ -166,7 +175,7 @@ private:
     } else if constexpr (is_one_of<Body, wire::decisions, wire::snapshot, wire::evicted>) {
       tell(to_.decision_fetcher, in);
     } else if constexpr (std::is_same_v<Body, wire::fetch>) {
-      tell(to_.decision_broadcaster, in);
+      in.body().is_client ? tell(to_.client_feeder, in) : tell(to_.decision_broadcaster, in);
     } else if (in.head().at > to_.config->at()) {
       keep(in, since);
     } else if (in.head().at == to_.config->at()) {

@@ -34,6 +34,10 @@ struct routes {
   receiver<later_epoch_seen, inbound<wire::decisions>, inbound<wire::snapshot>,
            inbound<wire::evicted>>
       decision_fetcher{};
+  receiver<inbound<wire::fetch>> client_feeder{};
+  /// A client has this one and no other.
+  receiver<inbound<wire::seed_answer>, inbound<wire::decisions>, inbound<wire::snapshot>>
+      view_follower{};
 };
 
 /// These outlive every incarnation. Both are null without a cluster key.

@@ -24,6 +24,7 @@ void effect_runner::run(effects todo) {
       [&](const send_packet& x) { packets.send(x.to, x.head, x.body, x.via); },
       [&](const send_probe& x) { packets.probe(x.target, x.nonce, x.purpose, x.via); },
       [&](const set_digest& x) { packets.set_digest(x.head, x.which, x.digest); },
+      [&](const stop_confirming& x) { packets.stop_confirming(x.head); },
       [&](const resolve_name& x) {
         packets.resolve(x.name, caf::actor_cast<receiver<resolution>>(self_));
       },

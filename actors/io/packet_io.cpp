@@ -70,11 +70,17 @@ void packet_io::pulse() {
   last_pulse_ = platform_.now();
 }
 
-void packet_io::present(const member_id& id, const configuration* config) {
+void packet_io::present(const member_id& id, const configuration* config, bool has_voted) {
   const std::lock_guard lock{mutex_};
-  presence_ = {id, {}, {}};
+  presence_ = {id, {}, {}, has_voted};
   if (config != nullptr)
     presence_.head = wire::about(*config);
+}
+
+void packet_io::stop_confirming(const wire::header& head) {
+  const std::lock_guard lock{mutex_};
+  if (presence_.head.lineage == head.lineage && presence_.head.at == head.at)
+    presence_.has_voted = true;
 }
 
 void packet_io::set_digest(const wire::header& head, std::uint32_t wire::digests::*which,
@@ -171,6 +177,7 @@ bool packet_io::answer(const wire::header& head, const wire::probe& request, wir
   auto reply = wire::ack{request, request.target != wire::abbreviate(self.id)};
   if (request.purpose == wire::probe_purpose::edge && !reply.stranger)
     reply.turn_clock = read_turn_clock(options_, self.id, platform_.now());
+  reply.has_voted = request.purpose == wire::probe_purpose::confirmation && self.has_voted;
   auto own_lineage = head.lineage == self.head.lineage;
   reply.echo.state = own_lineage ? self.state : wire::digests{};
   auto own = own_lineage ? self.head : wire::header{};

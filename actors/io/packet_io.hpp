@@ -41,7 +41,11 @@ public:
   void use_keys(const keyring& keys);
 
   /// Sets what probes and their answers say about this process. `config` is null for a joiner.
-  void present(const member_id& id, const configuration* config);
+  /// `has_voted` is for a server that has found a vote in its ledger.
+  void present(const member_id& id, const configuration* config, bool has_voted = false);
+
+  /// Does nothing if the process has moved on from `head`.
+  void stop_confirming(const wire::header& head);
 
   /// Sets one of the digests that probes carry, unless the process has moved on from `head`.
   void set_digest(const wire::header& head, std::uint32_t wire::digests::*which,
@@ -76,6 +80,7 @@ private:
     member_id id;
     wire::header head;
     wire::digests state;
+    bool has_voted = false;
   };
 
   /// What is on its way to the actors. Packets hold on to it, and may outlive the packet_io.

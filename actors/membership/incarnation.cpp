@@ -3,6 +3,7 @@
 #include "actors/agreement/paxos_fallback.hpp"
 #include "actors/agreement/role_actors.hpp"
 #include "actors/agreement/vote_counter.hpp"
+#include "actors/clients/role_actors.hpp"
 #include "actors/detection/alert_broadcaster.hpp"
 #include "actors/detection/cut_detector.hpp"
 #include "actors/detection/observer.hpp"
@@ -32,6 +33,8 @@ struct incarnation::actors {
   child<view_confirmer> confirmer;
   child<decision_broadcaster> decisions;
   child<decision_fetcher> fetcher;
+  child<client_feeder> clients;
+  child<view_follower> follower;
   child<detail::observer> observer;
   child<joiner_admission> admission;
   child<detail::leaver> leaver;
@@ -75,6 +78,12 @@ void incarnation::seek_seat() {
   update_routes();
 }
 
+void incarnation::follow(std::shared_ptr<configuration_pool> pool) {
+  all_->follower = start<view_follower_state>(
+      outlets{}.to<view_followed, following_trouble>(supervisor_), id_, std::move(pool));
+  update_routes();
+}
+
 void incarnation::hand_over(instant deadline) {
   all_->leaver = start<leaver_state>(outlets{}.to<departed>(supervisor_), latest_.config, deadline);
   update_routes();
@@ -89,9 +98,10 @@ void incarnation::start_lasting_actors() {
   all.merger = start<merge_detector_state>(outlets{}.to<better_lineage_found>(supervisor_), id_,
                                            std::move(search_));
   all.decisions = start<decision_broadcaster_state>(outlets{}, id_);
+  all.clients = start<client_feeder_state>(outlets{});
   all.fetcher = start<decision_fetcher_state>(
       outlets{}.to<decided, snapshot_fetched, eviction_learned, lag_changed>(supervisor_), id_);
-  all.confirmer = start<view_confirmer_state>(outlets{}, id_);
+  all.confirmer = start<view_confirmer_state>(outlets{});
   if (!mode_of(options.rules).outlives_members)
     all.leaves = start<leave_checker_state>(outlets{});
   all.admission = start<joiner_admission_state>(outlets{});
@@ -112,9 +122,10 @@ void incarnation::install(configuration_ptr config, const change_ptr& change,
     context_->count->add(counter::history_trimmed, past.append({latest_.config->id(), change}));
   auto parent = change ? latest_.config : nullptr;
   latest_ = {std::move(config), parent, std::make_shared<const history>(std::move(past))};
-  context_->packets.present(id_, latest_.config.get());
+  context_->packets.present(id_, latest_.config.get(), votes && votes->inherited().vote);
   tell(*all.decisions, latest_);
   tell(*all.fetcher, latest_);
+  tell(*all.clients, latest_);
   if (latest_.config->has(id_)) {
     take_place({latest_.config, latest_.config->find(id_).value_or(no_index),
                 latest_.config->find_voter(id_).value_or(no_index)},
@@ -205,7 +216,9 @@ void incarnation::update_routes() {
             .admission = *all.admission,
             .roll_caller = *all.leaver,
             .decision_broadcaster = *all.decisions,
-            .decision_fetcher = *all.fetcher};
+            .decision_fetcher = *all.fetcher,
+            .client_feeder = *all.clients,
+            .view_follower = *all.follower};
   if (const auto& now = all.current) {
     to.seed_answerer = *all.merger;
     to.server_admission = *now->seats;

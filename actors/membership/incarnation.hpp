@@ -3,6 +3,7 @@
 #include "actors/agreement/view_confirmer.hpp"
 #include "actors/io/dispatcher.hpp"
 #include "actors/membership/diagnostics_collector.hpp"
+#include "consensus/clients/following.hpp"
 #include "consensus/membership/events.hpp"
 
 namespace rapid::detail {
@@ -11,7 +12,7 @@ namespace rapid::detail {
 using supervisor =
     receiver<decided, snapshot_fetched, eviction_learned, quorum_changed, join_progress, id_spent,
              founding_agreed, ensemble_convened, better_lineage_found, departed, join_abandoned,
-             reform_warranted, lag_changed, overdue_changed>;
+             reform_warranted, lag_changed, overdue_changed, view_followed, following_trouble>;
 
 /// The actors that work under one id: spawns them, wires them, and ends them with itself. The modes
 /// differ in this wiring. A member that has an ensemble gets no actor that counts or votes, and a
@@ -27,6 +28,7 @@ public:
   void join(const join_task& task);
   void pass_on(const wind_down& order) const;
   void seek_seat();
+  void follow(std::shared_ptr<configuration_pool> pool);
 
   /// Moves on to `config`. `change` led there from the latest one, or is null after a jump.
   /// A server's votes go to `votes`.

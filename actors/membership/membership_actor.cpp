@@ -9,8 +9,10 @@
 #include "actors/keys/key_holder.hpp"
 #include "actors/keys/key_rotation.hpp"
 #include "actors/membership/incarnation.hpp"
+#include "actors/membership/member_services.hpp"
 #include "actors/membership/publisher.hpp"
 #include "actors/runtime/child.hpp"
+#include "consensus/clients/client_life.hpp"
 #include "consensus/ensemble/server_life.hpp"
 #include "consensus/membership/member_life.hpp"
 #include "topology/attributes.hpp"
@@ -29,6 +31,7 @@ struct starting_state {
   keyring keys;
   /// Null for a member.
   std::shared_ptr<ledger_file> ledger;
+  std::shared_ptr<member_services> services;
 };
 
 class membership_state : public actor_state<full_interface> {
@@ -70,11 +73,11 @@ public:
         [this](const confirm_view& request) -> caf::result<view> {
           if (life_->config())
             return hand_over(self(), current_->confirmer(), request);
-          return make_error(errc::wrong_state, "this process is in no cluster");
+          return make_error(errc::wrong_state, "this process has no place in a view");
         },
         [this](const leave&) -> caf::result<void> {
           leave_requests_.push_back(self()->make_response_promise());
-          feed(leave_requested{});
+          begin_leave();
           return caf::delegated<void>{};
         },
         [this](const reform&) -> caf::result<void> {
@@ -109,6 +112,8 @@ public:
         pass_on<reform_warranted>(),
         pass_on<lag_changed>(),
         pass_on<overdue_changed>(),
+        [this](const view_followed& news) { runner_.feed(as_client(), news); },
+        [this](const following_trouble& news) { runner_.feed(as_client(), news); },
         on_wake([this] { feed(wake{}); }),
     };
   }
@@ -122,6 +127,20 @@ private:
   template <class Event>
   std::function<void(const Event&)> pass_on() {
     return [this](const Event& event) { feed(event); };
+  }
+
+  client_life& as_client() { return dynamic_cast<client_life&>(*life_); }
+
+  /// The patterns go first, so that their instances stop under a lease.
+  void begin_leave() {
+    if (std::exchange(is_leaving_, true))
+      return;
+    auto patterns = given_.services->drainer();
+    if (!patterns)
+      return feed(leave_requested{});
+    ask(
+        self(), patterns, caf::infinite, drain{}, [this] { feed(leave_requested{}); },
+        [this](const caf::error&) { feed(leave_requested{}); });
   }
 
   caf::result<diagnostics> collect_diagnostics() {
@@ -157,7 +176,7 @@ private:
     on_error(self(), [this](const caf::error& error) { log().debug(describe(error)); });
     on_exit_message(self(), [this](const caf::error& reason) {
       if (reason)
-        feed(leave_requested{});
+        begin_leave();
     });
     auto& system = self()->system();
     if (!given_.keys.empty()) {
@@ -167,7 +186,10 @@ private:
     }
     dispatcher_ = {*self(), spawn_dispatcher(system, shared_context(), {*holder_, *rotation_})};
     wire_life();
-    given_.ledger ? become_server() : become_member();
+    if (options().is_client)
+      become_client();
+    else
+      given_.ledger ? become_server() : become_member();
     feed(started{});
     packets().open(*dispatcher_);
   }
@@ -206,6 +228,17 @@ private:
     life_ = std::move(member);
   }
 
+  void become_client() {
+    runner_.wiring()
+        .call<start_following>([this](const start_following& order) {
+          current_.emplace(*self(), shared_context(), *dispatcher_, order.id, search_plan{});
+          current_->follow(given_.pool);
+        })
+        .call<publish_view>(
+            [this](const publish_view& next) { groups_.publish(next.config, next.change.get()); });
+    life_ = std::make_unique<client_life>(runner_.make_environment());
+  }
+
   void become_server() {
     auto server =
         std::make_unique<server_life>(runner_.make_environment(), given_.pool,
@@ -230,9 +263,10 @@ private:
   }
 
   caf::result<void> ask_cluster(own_requests latest) {
-    if (given_.ledger)
-      return make_error(errc::wrong_state,
-                        "a server is no member, and has neither tags nor health");
+    if (given_.ledger || options().is_client)
+      return make_error(errc::wrong_state, std::string{given_.ledger ? "a server" : "a client"}
+                                               + " is no member, and has neither tags nor health");
+    given_.services->note_tags(latest.tags);
     feed(requests_ = std::move(latest));
     return caf::unit;
   }
@@ -273,19 +307,22 @@ private:
   own_requests requests_; // As the application last gave them.
   std::set<caf::actor_addr> subscribers_;
   std::vector<caf::response_promise> leave_requests_;
+  bool is_leaving_ = false;
 };
 
 } // namespace
 
 membership start_membership(caf::actor_system& system, const context_ptr& shared,
-                            std::shared_ptr<configuration_pool> pool) {
+                            std::shared_ptr<configuration_pool> pool,
+                            std::shared_ptr<link_carrier> carrier) {
   const starting_state given{std::move(pool), load_peers(*shared), load_keys(*shared),
                              shared->options.is_server() ? std::make_shared<ledger_file>(shared)
-                                                         : nullptr};
+                                                         : nullptr,
+                             std::make_shared<member_services>(shared, std::move(carrier))};
   const publisher groups{system};
   auto actor = system.spawn<stateful<membership_state>>(shared, groups, given);
   return maker::make<membership>(actor, groups.views(), groups.statuses(), shared->options.self,
-                                 !given.keys.empty());
+                                 !given.keys.empty(), given.services);
 }
 
 } // namespace rapid::detail

@@ -2,50 +2,66 @@
 
 #include <memory>
 
-#include <caf/local_actor.hpp>
 #include <caf/mailbox_element.hpp>
+#include <caf/sec.hpp>
+
+#include "actors/runtime/wake_timer.hpp"
 
 namespace rapid::detail {
 
-/// Counts the messages that one actor has passed on to another, and that still wait there. CAF's
-/// mailboxes have no bound, and no size that another actor may read.
+/// The calls that wait in one actor's mailbox. It counts them, since CAF's mailboxes have no bound,
+/// and no size that another actor may read. And it keeps a call from its handler once its deadline
+/// has passed.
 class backlog {
 public:
+  explicit backlog(std::shared_ptr<const clock> source)
+      : ticket_(std::make_shared<const std::shared_ptr<const clock>>(std::move(source))) {}
+
   std::size_t size() const noexcept { return static_cast<std::size_t>(ticket_.use_count() - 1); }
 
-  /// Like `self.delegate(target, content)`.
-  void delegate(caf::local_actor& self, const caf::actor& target, caf::message content) const {
-    auto& current = *self.current_mailbox_element();
-    target->enqueue(caf::mailbox_element_ptr{new mail{current, std::move(content), ticket_}},
-                    self.context());
-    current.mid.mark_as_answered();
+  caf::mailbox_element_ptr make_mail(caf::strong_actor_ptr sender, caf::message_id id,
+                                     caf::message content, instant deadline) const {
+    return caf::mailbox_element_ptr{
+        new mail{std::move(sender), id, std::move(content), deadline, ticket_}};
+  }
+
+  /// Whether that is the answer to a call which was kept from its handler.
+  static bool is_expiry(const caf::message& answer) {
+    return answer.match_elements<caf::error>()
+           && answer.get_as<caf::error>(0) == caf::sec::unsupported_sys_key;
   }
 
 private:
-  using ticket = std::shared_ptr<const char>;
+  using ticket = std::shared_ptr<const std::shared_ptr<const clock>>;
 
   class mail final : public caf::mailbox_element {
   public:
-    mail(caf::mailbox_element& original, caf::message content, ticket held)
-        : mailbox_element(caf::strong_actor_ptr{original.sender}, original.mid,
-                          std::move(original.stages)),
-          inner_(caf::make_mailbox_element(nullptr, original.mid, {}, std::move(content))),
-          ticket_(std::move(held)) {}
+    mail(caf::strong_actor_ptr from, caf::message_id id, caf::message content, instant deadline,
+         ticket held)
+        : mailbox_element(std::move(from), id, {}), content_(std::move(content)),
+          deadline_(deadline), ticket_(std::move(held)) {}
 
-    caf::type_erased_tuple& content() override { return inner_->content(); }
-    const caf::type_erased_tuple& content() const override { return inner_->content(); }
-    caf::message move_content_to_message() override { return inner_->move_content_to_message(); }
-
-    caf::message copy_content_to_message() const override {
-      return inner_->copy_content_to_message();
-    }
+    caf::type_erased_tuple& content() override { return opened(); }
+    const caf::type_erased_tuple& content() const override { return opened(); }
+    caf::message move_content_to_message() override { return std::move(opened()); }
+    caf::message copy_content_to_message() const override { return opened(); }
 
   private:
-    caf::mailbox_element_ptr inner_;
+    /// CAF first looks at the content when the message's turn has come. A late one then becomes a
+    /// system message, which CAF answers with an error by itself.
+    caf::message& opened() const {
+      if (auto due = std::exchange(deadline_, instant::max());
+          due != instant::max() && (*ticket_)->now() >= due)
+        content_ = caf::make_message(caf::sys_atom::value, caf::get_atom::value, "expired");
+      return content_;
+    }
+
+    mutable caf::message content_;
+    mutable instant deadline_;
     ticket ticket_;
   };
 
-  ticket ticket_ = std::make_shared<const char>();
+  ticket ticket_;
 };
 
 } // namespace rapid::detail

@@ -8,6 +8,10 @@ namespace rapid::detail {
 /// Lets CAF render the library's errors. Returns false if it could already.
 bool add_error_texts(caf::actor_system_config& config);
 
+/// CAF 0.17 makes its node id of the MAC addresses and the process id, so containers on different
+/// hosts can share one, and each then takes the other for itself. This makes it random.
+void randomize_node_id(caf::actor_system_config& config);
+
 /// For adding options under `rapid`. CAF 0.17 lets only a subclass do that, but a subclass may hand
 /// out a pointer to the member.
 inline caf::config_option_adder option_adder(caf::actor_system_config& config) {

@@ -1,7 +1,9 @@
 #include "rapid/error.hpp"
 
-#include "actors/runtime/caf_config.hpp"
 #include <caf/make_message.hpp>
+
+#include "actors/runtime/caf_config.hpp"
+#include "rapid/detail/instance_recipe.hpp"
 
 namespace rapid {
 
@@ -14,6 +16,16 @@ std::string describe(const caf::error& error) {
       && error.context().match_elements<std::string>())
     return error.context().get_as<std::string>(0);
   return caf::actor_system_config::render(error);
+}
+
+caf::error detail::error_of_exception(const std::exception_ptr& thrown) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const std::exception& problem) {
+    return caf::make_error(caf::sec::runtime_error, std::string{problem.what()});
+  } catch (...) {
+    return caf::make_error(caf::sec::runtime_error, std::string{"an exception of unknown type"});
+  }
 }
 
 bool detail::add_error_texts(caf::actor_system_config& config) {

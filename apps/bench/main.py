@@ -6,6 +6,7 @@ from pathlib import Path
 import agent_costs
 import comparison
 import dashboard
+import entities
 import networks
 import patterns
 import plots
@@ -20,13 +21,14 @@ CASES = {case.__name__: case for case in (
     simulated.bootstraps, simulated.faults,
     simulated.scale, simulated.sensitivity, simulated.detectors, simulated.micro,
     agent_costs.encryption, agent_costs.http, agent_costs.handlers, dashboard.dashboard,
-    patterns.routing, patterns.failover, patterns.blackhole, agent_costs.churn)}
+    entities.entities, patterns.failover, patterns.idle_patterns, patterns.blackhole,
+    agent_costs.churn)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="scripts/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter,
-        epilog="\n".join(f"{name:12} {case.__doc__}" for name, case in CASES.items()))
+        epilog="\n".join(f"{name:14} {case.__doc__}" for name, case in CASES.items()))
     parser.add_argument("cases", nargs="*", metavar="CASE", help="see below (default: all)")
     parser.add_argument("--short", action="store_true", help="only show that all of it runs")
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 100), metavar="N",

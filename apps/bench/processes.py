@@ -62,6 +62,11 @@ class Process:
     def said(self, part: str, since: float = 0) -> list[tuple[float, str]]:
         return [(at, line) for at, line in self.lines if at >= since and part in line]
 
+    def write_input(self, text: str) -> None:
+        assert self.child.stdin
+        self.child.stdin.write(text.encode())
+        self.child.stdin.flush()
+
     def close_input(self) -> None:
         assert self.child.stdin
         self.child.stdin.close()

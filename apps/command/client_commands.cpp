@@ -3,11 +3,12 @@
 #include <iomanip>
 #include <sstream>
 
-#include "command/agent/event_json.hpp"
-#include "command/http/http_client.hpp"
+#include "command/http_client.hpp"
 #include "command/key_file.hpp"
 #include "command/table.hpp"
-#include "command/tag_text.hpp"
+#include "command/web.hpp"
+#include "http/event_json.hpp"
+#include "http/tag_text.hpp"
 
 namespace rapid::command {
 namespace {

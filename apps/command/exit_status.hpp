@@ -3,7 +3,8 @@
 #include <iostream>
 #include <string>
 
-#include "command/inert_text.hpp"
+#include "command/web.hpp"
+#include "http/inert_text.hpp"
 
 namespace rapid::command {
 

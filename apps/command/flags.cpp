@@ -6,7 +6,8 @@
 #include "actors/api/option_table.hpp"
 #include "command/duration_text.hpp"
 #include "command/key_file.hpp"
-#include "command/tag_text.hpp"
+#include "command/web.hpp"
+#include "http/tag_text.hpp"
 
 namespace rapid::command {
 namespace {

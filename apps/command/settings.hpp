@@ -8,7 +8,8 @@
 #include <rapid/options.hpp>
 
 #include "command/agent/event_handler.hpp"
-#include "command/http/http_address.hpp"
+#include "command/web.hpp"
+#include "http/http_address.hpp"
 
 namespace rapid::command {
 

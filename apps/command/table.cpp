@@ -4,7 +4,8 @@
 #include <clocale>
 #include <cwchar>
 
-#include "command/inert_text.hpp"
+#include "command/web.hpp"
+#include "http/inert_text.hpp"
 
 namespace rapid::command {
 namespace {

@@ -78,7 +78,7 @@ void audit_removals(simulated_cluster& cluster, const fault_record& faults, cons
 
 void audit_tags(simulated_cluster& cluster, const view& some) {
   for (const auto& who : some.members())
-    if (std::ranges::count(cluster.owner_of(who.id()).asked_tags, who.tags()) == 0)
+    if (std::ranges::count(cluster.owner_of(who.id()).asked_tags, own_tags_of(who)) == 0)
       cluster.check.report("validity",
                            to_string(who.address()) + " has tags that it never asked for");
 }

@@ -18,7 +18,7 @@ public:
   using process = std::size_t;
 
   struct violation {
-    /// `agreement`, `validity`, `stability` or `liveness`.
+    /// `agreement`, `validity`, `stability` or `liveness`, or one of `pattern_checker`.
     std::string invariant;
     std::string detail;
   };

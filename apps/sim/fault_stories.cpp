@@ -48,8 +48,9 @@ void fault_injector::fault_a_minority_for_long() {
     return;
   const tag_map large{{"k", std::string(random_.below(4000), 'y')}};
   cluster_.set_tags(joiner, large);
-  all_see("new tags",
-          [&](const view& in) { return lists(in, joiner) && lists(in, joiner)->tags() == large; });
+  all_see("new tags", [&](const view& in) {
+    return lists(in, joiner) && own_tags_of(*lists(in, joiner)) == large;
+  });
 }
 
 bool fault_injector::start_over() {

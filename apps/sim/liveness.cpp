@@ -22,7 +22,7 @@ bool is_in_order(const simulated_cluster& cluster, const host_list& group, bool 
   if (!those_of(cluster, group, std::mem_fn(&node::leaving)).empty())
     return false;
   auto has_its_tags = [](const node& run) {
-    return run.view.find(run.status.id)->tags() == run.asked_tags.back();
+    return own_tags_of(*run.view.find(run.status.id)) == run.asked_tags.back();
   };
   auto is_one_view = cluster.converged(group) && those_of(cluster, group, has_its_tags) == group;
   if (cluster.ensemble.empty())

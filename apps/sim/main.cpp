@@ -57,7 +57,8 @@ void print(const json& report, bool as_json) {
 
 std::string mode_flags(const scenario& plan) {
   return (plan.ensemble > 0 ? " --ensemble " + std::to_string(plan.ensemble) : "")
-         + (plan.zones ? " --topology zones" : "") + (plan.steady ? " --probing steady" : "");
+         + (plan.zones ? " --topology zones" : "") + (plan.steady ? " --probing steady" : "")
+         + (plan.patterns ? " --patterns" : "");
 }
 
 std::string launch_flag(const scenario& plan) {
@@ -174,7 +175,7 @@ int run_soak(const std::string& seeds, bool keep_going, const scenario& plan, bo
     auto seed = first + done;
     remember_replay("soak --seeds " + std::to_string(seed) + ".." + std::to_string(seed)
                     + mode_flags(plan));
-    auto result = soak(seed, plan.verbose, plan.ensemble);
+    auto result = soak(seed, {plan.verbose, plan.ensemble, plan.patterns});
     trace_hash = trace_hash * 31 + result.trace_hash;
     for (const auto& [path, count] : result.rare_paths)
       rare_paths[path] += count;
@@ -255,6 +256,7 @@ int run(int argc, char** argv) {
   auto& many = *app.add_subcommand("soak", "Run random faults, as each seed chooses them");
   many.add_option("--seeds", seeds, "Which seeds")->type_name("FIRST..LAST")->required();
   many.add_flag("--keep-going", keep_going, "Do not stop at the first seed that fails");
+  many.add_flag("--patterns", plan.patterns, "Run the patterns under every seed");
   auto as_json = false;
   for (auto* command : {&one, &many}) {
     command->add_option("--ensemble", plan.ensemble, "Let that many servers decide")

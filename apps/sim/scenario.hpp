@@ -18,6 +18,8 @@ struct scenario {
   /// How many servers decide, or 0 for the members themselves.
   std::size_t ensemble = 0;
   bool zones = false;
+  /// For a soak: every seed runs the patterns.
+  bool patterns = false;
   /// For how long at least to run on after the fault, and measure traffic.
   duration window{};
   /// Over how long a bootstrap starts its members, at even gaps.

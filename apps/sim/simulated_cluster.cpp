@@ -93,6 +93,12 @@ std::function<bool(const address&, const address&)> links(const host_list& from,
   };
 }
 
+tag_map own_tags_of(const member& who) {
+  auto tags = who.tags();
+  std::erase_if(tags, [](const auto& x) { return x.first.starts_with("rapid."); });
+  return tags;
+}
+
 simulated_cluster::~simulated_cluster() {
   for (const auto& [host, run] : latest_)
     crash({host});
@@ -135,8 +141,11 @@ node& simulated_cluster::start_with(std::size_t host, detail::settings options, 
                                                   logger, run.process, run.disk);
   run.member = detail::start_membership(
       time.system(), shared,
-      share_configurations ? pool_ : std::make_shared<detail::configuration_pool>());
+      share_configurations ? pool_ : std::make_shared<detail::configuration_pool>(),
+      pattern_links->carrier_for(run.process));
   listen_to(run);
+  if (on_start)
+    on_start(run);
   return run;
 }
 

@@ -5,7 +5,7 @@
 
 #include "actors/platform/counters.hpp"
 #include "actors/platform/simulated/simulated_disk.hpp"
-#include "actors/platform/simulated/simulated_process.hpp"
+#include "actors/platform/simulated/simulated_links.hpp"
 #include "apps/sim/checker.hpp"
 #include "apps/sim/process_disk.hpp"
 #include "consensus/protocol/settings.hpp"
@@ -33,6 +33,9 @@ std::size_t host_of(const address& where);
 /// Selects the links from any of `from` to any of `to`.
 std::function<bool(const address&, const address&)> links(const host_list& from,
                                                           const host_list& to);
+
+/// A member's tags, without those that the patterns add.
+tag_map own_tags_of(const member& who);
 
 /// One run of a member, and what a subscriber in it has received.
 struct node {
@@ -135,7 +138,14 @@ public:
 
   detail::timeline time;
   detail::simulated_network network{time};
+  /// For the patterns.
+  std::shared_ptr<detail::simulated_links> pattern_links =
+      std::make_shared<detail::simulated_links>(time, network,
+                                                detail::simulated_links::fidelity::full);
   checker check;
+
+  /// Called with each run that has just started.
+  std::function<void(node&)> on_start;
 
   /// What `start` starts from.
   detail::settings defaults;

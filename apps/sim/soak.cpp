@@ -4,6 +4,7 @@
 #include "apps/sim/fault_injector.hpp"
 #include "apps/sim/key_faults.hpp"
 #include "apps/sim/liveness.hpp"
+#include "apps/sim/pattern_load.hpp"
 
 namespace rapid::sim {
 namespace {
@@ -23,9 +24,8 @@ std::size_t choose_size(detail::random_source& random) {
   return lot < 998 ? random.between(25, 60) : random.between(61, 200);
 }
 
-void run(simulated_cluster& cluster, std::size_t servers) {
+void choose_settings(simulated_cluster& cluster, std::size_t size, std::size_t servers) {
   auto& random = cluster.time.random();
-  auto size = choose_size(random);
   cluster.share_configurations = size >= 20;
   cluster.defaults.history_length = random.pick(std::vector<std::size_t>{1, 2, 64});
   if (random.chance(0.1))
@@ -47,23 +47,39 @@ void run(simulated_cluster& cluster, std::size_t servers) {
   cluster.defaults.indirect_probes = random.chance(0.1) ? 3 : 0;
   if (auto lot = random.below(10); servers > 0 || lot < 2)
     cluster.convene(servers > 0 ? servers : 3 + 2 * lot);
+}
+
+void run(simulated_cluster& cluster, std::size_t size, std::optional<pattern_load>& load) {
+  auto& random = cluster.time.random();
   fault_record record{cluster};
   fault_injector faults{cluster, record, size};
   if (!cluster.converge(hosts(0, size)))
     return cluster.check.report("liveness", "the cluster did not form");
+  if (load)
+    load->begin();
   cluster.time.run_for(random.within(3s));
   faults.inject(5s + random.within(size >= 20 ? 20s : 40s));
+  if (load)
+    load->stop();
   if (cluster.check.violations().empty())
     demand_progress(cluster, record, faults.plan());
+  if (load && cluster.check.violations().empty())
+    load->demand_service();
   audit(cluster, record);
 }
 
 } // namespace
 
-soak_result soak(std::uint64_t seed, bool verbose, std::size_t servers) {
+soak_result soak(std::uint64_t seed, soak_mode mode) {
   simulated_cluster cluster{seed};
-  cluster.verbose = verbose;
-  run(cluster, servers);
+  cluster.verbose = mode.verbose;
+  auto& random = cluster.time.random();
+  auto size = mode.patterns ? random.between(2, 6) : choose_size(random);
+  choose_settings(cluster, size, mode.servers);
+  std::optional<pattern_load> load;
+  if (mode.patterns || (seed % 5 == 0 && size <= 8))
+    load.emplace(cluster);
+  run(cluster, size, load);
   if (cluster.total(counter::actors_died) > 0)
     cluster.check.report("liveness", "an actor of the protocol died");
   if (cluster.total(counter::dropped_malformed) + cluster.total(counter::dropped_senseless) > 0)
@@ -87,11 +103,23 @@ soak_result soak(std::uint64_t seed, bool verbose, std::size_t servers) {
                       {"broken_lifeline", cluster.total(counter::lifelines_broken)},
                       {"seating", cluster.total(counter::seatings)}},
                      cluster.network.trace_hash()};
-  if (servers == 0)
+  if (mode.patterns) {
+    // Some of the others take a large cluster.
+    result.rare_paths = {{"instance_moved", cluster.total(counter::instances_moved)},
+                         {"instance_cut_short", cluster.total(counter::instances_cut_short)},
+                         {"lease_lapsed", cluster.total(counter::leases_lapsed)},
+                         {"lease_lost", cluster.total(counter::leases_lost)},
+                         {"link_lost", cluster.total(counter::links_lost)},
+                         {"call_made", cluster.total(counter::calls_made)},
+                         {"call_moved", cluster.total(counter::calls_moved)},
+                         {"call_expired", cluster.total(counter::calls_expired)},
+                         {"client_moved", load->clients_moved()}};
+  } else if (mode.servers == 0) {
     result.rare_paths.insert({{"reform", cluster.total(counter::reforms)},
                               {"automatic_reform", cluster.total(counter::automatic_reforms)},
                               {"dissolution", cluster.total(counter::dissolutions)},
                               {"going_over", cluster.total(counter::moves)}});
+  }
   return result;
 }
 

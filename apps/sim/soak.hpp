@@ -16,8 +16,16 @@ struct soak_result {
   std::uint64_t trace_hash = 0;
 };
 
-/// Lets the seed choose a cluster and its faults, stops the faults, and demands progress. With no
-/// number of `servers`, the seed also chooses whether there is an ensemble.
-soak_result soak(std::uint64_t seed, bool verbose = false, std::size_t servers = 0);
+/// What a soak does not leave to the seed.
+struct soak_mode {
+  bool verbose = false;
+  /// With 0, the seed chooses whether there is an ensemble.
+  std::size_t servers = 0;
+  /// Otherwise, the small clusters of every fifth seed run the patterns.
+  bool patterns = false;
+};
+
+/// Lets the seed choose a cluster and its faults, stops the faults, and demands progress.
+soak_result soak(std::uint64_t seed, soak_mode mode = {});
 
 } // namespace rapid::sim

@@ -122,6 +122,8 @@ private:
     auto result = answer_of(acceptor, request);
     auto bound_to = acceptor.record();
     RAPID_INVARIANT(bound_to.promised >= promised_before && bound_to.voted_in <= bound_to.promised);
+    if (acceptor.has_accepted())
+      emit(stop_confirming{wire::about(config())});
     persist(std::move(bound_to));
     return result;
   }

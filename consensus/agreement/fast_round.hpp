@@ -99,6 +99,7 @@ private:
 
   void cast(const change_ptr& change) {
     RAPID_INVARIANT(is<open>(phase_) && change != nullptr);
+    emit(stop_confirming{wire::about(config())});
     phase_ = voted{change};
     tally_.vote(change->digest(), place_.voter);
     note(merge_outcome::changed, counter::dropped_proposals_full);

@@ -1,87 +1,180 @@
 #include "consensus/leases/handover.hpp"
 
-#include <algorithm>
-
 namespace rapid::detail {
 
-bool handover::add(const view& latest) {
-  auto before = stages_.empty() ? clear_.value_or(view{}) : stages_.back().view;
-  auto follows = before.epoch() > 0 && latest.parent_id() == before.id();
-  stage next{latest, std::nullopt};
-  if (follows || (latest.epoch() == 1 && !latest.forked_from()))
-    next.removed.emplace();
-  if (follows) {
-    for (const auto& who : hosts_of(before, ""))
-      if (latest.find(who.id()) == nullptr)
-        next.removed->push_back(who.id());
-  } else {
-    clear_.reset();
-    stages_.clear();
+bool handover::has_owned(std::string_view key, std::uint64_t since) const {
+  auto each = history_.rbegin();
+  do {
+    if (!is_self(each->where->owner(key)))
+      return false;
+  } while (++each != history_.rend() && each->last >= since);
+  return true;
+}
+
+bool handover::is_done(const member& who, std::uint64_t epoch, const std::string& key) const {
+  if (is_self(&who))
+    return true;
+  auto known = holders_.find(who.id());
+  if (known == holders_.end())
+    return false;
+  const auto& holder = known->second;
+  return (holder.released >= epoch && !holder.stopping.contains(key))
+         || (holder.removed_in > 0 && departures_over_ >= holder.removed_in);
+}
+
+template <class Found>
+void handover::find_obstacles(const std::string& key, Found found) const {
+  for (const auto& each : transitions_) {
+    std::span<const member> suspects{each.holders};
+    if (each.before) {
+      const auto* holder = each.before->holder(key);
+      suspects = {holder, holder == nullptr ? 0U : 1U};
+    }
+    for (const auto& who : suspects)
+      if (!is_done(who, each.epoch, key) && !found(who, each.epoch))
+        return;
   }
-  stages_.push_back(std::move(next));
-  return follows;
 }
 
-void handover::note_settled(const member_id& who, std::uint64_t epoch) {
-  if (who != self_)
-    settled_[who] = std::max(settled_[who], epoch);
+bool handover::may_start(const std::string& key) const {
+  auto lacks_the_past = [this](const transition& x) {
+    return !x.before && departures_over_ < x.epoch;
+  };
+  auto is_free =
+      is_self(placement().holder(key)) && std::ranges::none_of(transitions_, lacks_the_past);
+  if (is_free)
+    find_obstacles(key, [&](const auto&...) { return is_free = false; });
+  return is_free;
 }
 
-void handover::note_confirmed(instant now) {
-  for (auto& each : stages_)
-    each.confirmed_at = each.confirmed_at.value_or(now);
+void handover::on(const view_seen& latest) {
+  auto before = std::exchange(seen_, latest);
+  auto next = std::make_shared<const key_placement>(latest.view, what_);
+  auto epoch = latest.view.epoch();
+  auto is_same = latest.follows(before) && next->is_same_as(placement());
+  if (!latest.follows(before))
+    start_afresh();
+  else if (!is_same)
+    transitions_.push_back({epoch, history_.back().where, placement().candidates()});
+  if (latest.self != before.self) {
+    departures_over_ = 0;
+    history_.clear();
+  }
+  if (!is_same)
+    history_.push_back({std::move(next), epoch});
+  history_.back().last = epoch;
+  if (history_.size() > max_history)
+    history_.pop_front();
+  note_removals();
+  advance();
 }
 
-bool handover::has_settled(const member_id& who, std::uint64_t epoch) const {
-  auto known = settled_.find(who);
-  return who == self_ || (known != settled_.end() && known->second >= epoch);
+void handover::start_afresh() {
+  transitions_.clear();
+  holders_.clear();
+  asked_.clear();
+  if (seen_.view.epoch() == 0 || is_first_ever(seen_.view))
+    return;
+  auto& unknown = transitions_.emplace_back(transition{seen_.view.epoch(), nullptr, {}});
+  auto mark = mark_of(what_.entry());
+  for (const auto& who : former_members_of(seen_.view))
+    if (is_old(who) || has_mark(who, mark))
+      unknown.holders.push_back(who);
 }
 
-/// A newcomer does not know who was removed, so it takes the word of a member that does.
-bool handover::are_removed_gone(const stage& each) const {
-  auto epoch = each.view.epoch();
-  if (each.removed)
-    return std::ranges::all_of(*each.removed,
-                               [&](const auto& id) { return has_settled(id, epoch); });
-  return std::ranges::any_of(settled_, [&](const auto& x) {
-    return x.second >= epoch && x.second != settled_for_good && each.view.find(x.first) != nullptr;
+void handover::note_removals() {
+  for (const auto& each : transitions_) {
+    for (const auto& who : each.holders) {
+      if (seen_.view.find(who.id()) != nullptr)
+        continue;
+      auto& holder = holders_[who.id()];
+      holder.removed_in = holder.removed_in > 0 ? holder.removed_in : seen_.view.epoch();
+      if (seen_.has_left_clean(who)) {
+        holder.released = settled_for_good;
+        holder.stopping.clear();
+      }
+    }
+  }
+}
+
+void handover::on(const lease_renewed& news) {
+  for (auto& each : transitions_) {
+    if (each.epoch > news.epoch || each.over_at)
+      continue;
+    duration longest{};
+    for (const auto& who : each.holders) {
+      auto [lease, stop] = terms_of(who, terms_);
+      longest = std::max(longest, lease + stop);
+    }
+    each.over_at = now() + with_margin(longest);
+  }
+  advance();
+}
+
+void handover::on(const departures_over& news) {
+  departures_over_ = news.epoch;
+  advance();
+}
+
+void handover::on(const old_member_settled& news) {
+  auto& holder = holders_[news.who];
+  holder.released = std::max(holder.released, news.epoch);
+  advance();
+}
+
+void handover::on(const start_wanted& wish) {
+  find_obstacles(wish.key, [this](const member& who, std::uint64_t epoch) {
+    if (!is_old(who) && seen_.view.find(who.id()) != nullptr)
+      ask(who, epoch);
+    return true;
   });
 }
 
-std::optional<instant> handover::review(instant now) {
-  for (; !stages_.empty(); stages_.pop_front()) {
-    const auto& each = stages_.front();
-    auto all_say_so = are_removed_gone(each)
-                      && std::ranges::all_of(hosts_of(each.view, ""), [&](const member& who) {
-                           return has_settled(who.id(), each.view.epoch());
-                         });
-    if (!all_say_so && !each.confirmed_at)
-      return std::nullopt;
-    if (!all_say_so && now < *each.confirmed_at + wait_)
-      return *each.confirmed_at + wait_;
-    clear_ = each.view;
+void handover::ask(const member& who, std::uint64_t epoch) {
+  auto& holder = holders_[who.id()];
+  if (now() >= holder.ask_at) {
+    holder.ask_at = now() + 2 * times().link_gap();
+    auto number = random();
+    asked_[number] = {who.id(), seen_.view.epoch()};
+    tell(ask_member{who.id(),
+                    number,
+                    {.about = member_question::topic::release,
+                     .epoch = seen_.view.epoch(),
+                     .fewer_than = holder.released >= epoch ? holder.stopping.size() : 0}});
   }
-  // A leaver may say goodbye before its removal is known here, and a joiner speak before its join
-  // is.
-  std::erase_if(settled_,
-                [this](const auto& x) { return !clear_ || clear_->find(x.first) == nullptr; });
-  return std::nullopt;
+  wake_at(holder.ask_at);
 }
 
-std::vector<view> handover::views() const {
-  std::vector<view> result;
-  if (clear_)
-    result.push_back(*clear_);
-  for (const auto& each : stages_)
-    result.push_back(each.view);
-  return result;
+void handover::on(const member_answered& news) {
+  auto asked = asked_.extract(news.number);
+  if (!asked)
+    return;
+  auto& holder = holders_[asked.mapped().to];
+  holder.ask_at = now() + (news.what.yes ? duration{} : times().resend());
+  if (news.what.yes && asked.mapped().epoch >= holder.released) {
+    holder.released = asked.mapped().epoch;
+    holder.stopping = {news.what.keys.begin(), news.what.keys.end()};
+  }
+  advance();
 }
 
-std::uint64_t handover::accounted_for() const {
-  auto epoch = clear_ ? clear_->epoch() : 0;
-  for (auto each = stages_.begin(); each != stages_.end() && are_removed_gone(*each); ++each)
-    epoch = each->view.epoch();
-  return epoch;
+void handover::on(const wake&) {
+  advance();
+}
+
+void handover::advance() {
+  std::erase_if(transitions_, [this](const transition& x) {
+    return x.over_at && now() >= *x.over_at && (x.before || departures_over_ >= x.epoch);
+  });
+  for (const auto& each : transitions_)
+    if (each.over_at > now())
+      wake_at(each.over_at);
+  if (transitions_.empty()) {
+    // One of release 0.1.0 may speak of a view before that is known here, and does so only once.
+    std::erase_if(holders_, [this](const auto& x) { return seen_.view.find(x.first) == nullptr; });
+    asked_.clear();
+  }
+  tell(handover_advanced{});
 }
 
 } // namespace rapid::detail

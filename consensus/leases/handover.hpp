@@ -1,58 +1,112 @@
 #pragma once
 
-#include <chrono>
 #include <deque>
-#include <optional>
+#include <map>
+#include <set>
 
-#include "consensus/leases/hosts.hpp"
-#include "consensus/protocol/timing.hpp"
+#include "consensus/leases/events.hpp"
+#include "consensus/leases/key_placement.hpp"
+#include "consensus/protocol/machine.hpp"
 
 namespace rapid::detail {
 
-/// Tells when this member may start the instances that a view gives it. A view is *clear* once no
-/// other member can still run an instance by an earlier one: either all have said so, or their
-/// leases have run out since a quorum confirmed that view.
-class handover {
+/// An instance should start, and `may_start` says no.
+struct start_wanted {
+  std::string key;
+};
+
+/// `may_start` may have a new answer.
+struct handover_advanced {};
+
+/// Tells when this member may start an instance of one name that the view gives it. Whoever held
+/// that key in a recent view must be done with it, which is so when any of these holds:
+///
+/// - it has said so, after it got the view that took the key away;
+/// - it has left gracefully, or was removed and its lease is over;
+/// - its lease and its time to stop have passed, since a quorum had that view.
+///
+/// Invariant: it sees every view, or takes any member that hosts the name for a former holder.
+class handover : public machine {
 public:
-  /// `wait` is the lease, with a margin for the drift of clocks.
-  handover(member_id self, std::chrono::nanoseconds wait) : self_(self), wait_(wait) {}
+  handover(environment given, hosted_name what, own_terms terms)
+      : machine(std::move(given)), what_(std::move(what)), terms_(terms) {}
 
-  /// Returns false if that is not the next view, and so nothing is known of the ones between.
-  bool add(const view& latest);
+  const key_placement& placement() const { return *history_.back().where; }
 
-  void note_settled(const member_id& who, std::uint64_t epoch);
+  /// Whether the latest view has changed the placement.
+  bool has_changed() const { return history_.back().first == seen_.view.epoch(); }
 
-  /// A quorum held the latest view.
-  void note_confirmed(instant now);
+  /// Whether the latest view gives the key to this member, and so has each that it has seen from
+  /// that epoch on. Views that it has missed do not count: it has turned no call back by those.
+  bool has_owned(std::string_view key, std::uint64_t since) const;
 
-  /// Returns when time alone could clear another view.
-  std::optional<instant> review(instant now);
+  bool may_start(const std::string& key) const;
 
-  /// The last clear view, and all after it. An instance may start where all of them place it.
-  std::vector<view> views() const;
-
-  bool has_clear_view() const noexcept { return clear_.has_value(); }
-  bool is_clear() const noexcept { return stages_.empty(); }
-
-  /// Up to this epoch, no member that was removed still runs an instance.
-  std::uint64_t accounted_for() const;
+  void on(const view_seen& latest);
+  void on(const lease_renewed& news);
+  void on(const departures_over& news);
+  void on(const old_member_settled& news);
+  void on(const start_wanted& wish);
+  void on(const member_answered& news);
+  void on(const wake&);
 
 private:
-  struct stage {
-    rapid::view view;
-    /// Null if that is not known.
-    std::optional<std::vector<member_id>> removed;
-    std::optional<instant> confirmed_at{};
+  using placement_ptr = std::shared_ptr<const key_placement>;
+
+  static constexpr std::size_t max_history = 32;
+
+  /// A placement, and the epochs in which this member has seen it.
+  struct stretch {
+    placement_ptr where = std::make_shared<const key_placement>();
+    std::uint64_t first = 0;
+    std::uint64_t last = 0;
   };
 
-  bool has_settled(const member_id& who, std::uint64_t epoch) const;
-  bool are_removed_gone(const stage& each) const;
+  /// A change of the placement after which others may still be at work.
+  struct transition {
+    std::uint64_t epoch = 0;
+    /// Null if that is not known.
+    placement_ptr before;
+    /// All who can have held a key.
+    std::vector<member> holders;
+    std::optional<instant> over_at{};
+  };
 
-  member_id self_;
-  std::chrono::nanoseconds wait_;
-  std::optional<view> clear_;
-  std::deque<stage> stages_;
-  std::map<member_id, std::uint64_t> settled_;
+  /// What is known of one of those holders.
+  struct former_holder {
+    /// It has stopped all that views up to this epoch took away, but for `stopping`.
+    std::uint64_t released = 0;
+    std::set<std::string> stopping;
+    /// The epoch that removed it, or 0.
+    std::uint64_t removed_in = 0;
+    instant ask_at = long_ago;
+  };
+
+  struct open_question {
+    member_id to;
+    std::uint64_t epoch = 0;
+  };
+
+  bool is_self(const member* who) const { return who != nullptr && who->id() == seen_.self; }
+  bool is_done(const member& who, std::uint64_t epoch, const std::string& key) const;
+
+  /// Calls `found(holder, epoch)` for each that is not done with the key, while that returns true.
+  template <class Found>
+  void find_obstacles(const std::string& key, Found found) const;
+
+  void start_afresh();
+  void note_removals();
+  void ask(const member& who, std::uint64_t epoch);
+  void advance();
+
+  hosted_name what_;
+  own_terms terms_;
+  view_seen seen_;
+  std::deque<stretch> history_{stretch{}};
+  std::vector<transition> transitions_;
+  std::map<member_id, former_holder> holders_;
+  std::map<std::uint64_t, open_question> asked_;
+  std::uint64_t departures_over_ = 0;
 };
 
 } // namespace rapid::detail

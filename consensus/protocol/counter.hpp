@@ -43,6 +43,30 @@ namespace rapid::detail {
   X(indirect_probes)                                                                               \
   X(round_trips)                                                                                   \
   X(round_trip_microseconds)                                                                       \
+  X(sources_changed)                                                                               \
+  X(instances_started)                                                                             \
+  X(instances_stopped)                                                                             \
+  X(instances_moved)                                                                               \
+  X(instances_failed)                                                                              \
+  X(instances_cut_short)                                                                           \
+  X(starts_failed)                                                                                 \
+  X(leases_renewed)                                                                                \
+  X(leases_lapsed)                                                                                 \
+  X(leases_lost)                                                                                   \
+  X(lease_roll_calls)                                                                              \
+  X(links_opened)                                                                                  \
+  X(links_lost)                                                                                    \
+  X(dials_failed)                                                                                  \
+  X(calls_made)                                                                                    \
+  X(calls_ended)                                                                                   \
+  X(calls_moved)                                                                                   \
+  X(calls_unreachable)                                                                             \
+  X(calls_overflowed)                                                                              \
+  X(calls_timed_out)                                                                               \
+  X(calls_expired)                                                                                 \
+  X(notices_sent)                                                                                  \
+  X(dropped_notices)                                                                               \
+  X(dropped_followers_full)                                                                        \
   X(dropped_requests_full)                                                                         \
   X(joiners_expired)                                                                               \
   X(packets_sent)                                                                                  \

@@ -31,6 +31,13 @@ struct set_digest {
   std::uint32_t digest = 0;
 };
 
+/// From now on, this voter's answers do not confirm the configuration of `head`. It comes before
+/// any vote for a change, so that every quorum which confirms meets the one that decides: no lease
+/// is renewed after a decision.
+struct stop_confirming {
+  wire::header head;
+};
+
 /// The answer comes as a `resolution`.
 struct resolve_name {
   host_and_port name;
@@ -61,8 +68,8 @@ struct write_log {
   std::string_view topic{};
 };
 
-using effect = std::variant<send_packet, send_probe, set_digest, resolve_name, notify, set_timer,
-                            add_count, write_log>;
+using effect = std::variant<send_packet, send_probe, set_digest, stop_confirming, resolve_name,
+                            notify, set_timer, add_count, write_log>;
 
 /// What a server keeps on disk: its votes, or the configuration that it is about to act in.
 using durable_state = std::variant<voting_record, configuration_ptr>;

@@ -45,6 +45,7 @@ struct settings {
   /// Observers take turns. Only members with the window policy alone can: other verdicts need a
   /// result every interval.
   bool probes_quietly = true;
+  bool is_client = false;
 
   bool is_server() const noexcept { return !peers.empty(); }
 };

@@ -169,6 +169,20 @@ struct timing {
   /// Between one wave of members that reform unasked and the next.
   duration reform_stagger() const { return 3 * probe_interval; }
 
+  /// For which a client goes on counting on a member that has fallen silent, and the other way
+  /// round.
+  duration client_patience() const { return 4 * probe_interval; }
+
+  /// For which instances are held still without a lease before they end. It outlasts a pause that
+  /// causes no view change.
+  duration lease_hold() const { return 3 * link_gap(); }
+
+  /// Between the tries of a link to connect, and between its pings while calls wait for an answer.
+  /// TCP's own timers do not shrink with the probe interval, so neither does this.
+  duration link_gap() const { return std::max<duration>(probe_interval, std::chrono::seconds{1}); }
+  /// For which a link's bytes may stay unacknowledged, and calls wait for a link that is down.
+  duration link_patience() const { return link_gap() * 7 / 2; }
+
   /// For which one step of a key rotation keeps others out, unless it ends sooner.
   duration key_claim() const { return 20 * probe_interval; }
 

@@ -85,6 +85,7 @@ struct ack {
   probe echo;
   bool stranger = false;
   std::uint32_t turn_clock = 0;
+  bool has_voted = false;
 };
 
 struct hint {
@@ -110,6 +111,7 @@ inline bool fits_a_datagram(const change& made) {
 
 struct fetch {
   member_id asker;
+  bool is_client = false;
 };
 
 struct snapshot {

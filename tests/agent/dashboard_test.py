@@ -46,6 +46,16 @@ class Dashboard(AgentTest):
         self.addCleanup(server.shutdown)
         return f"http://127.0.0.1:{server.server_port}/"
 
+    def test_an_application_shows_its_singletons_entities_and_links(self):
+        members = [self.cluster.start_application("serving_member") for _ in range(2)]
+        self.open()
+        self.await_text("#singletons li", "<i>clock on " + ip_of(0))
+        self.await_text("#entities li", ip_of(1))
+        members[0].write_input("call\n")
+        self.wait(lambda: sum(int(each.split()[-1]) for each in self.texts("#entities .tag")) == 10)
+        self.await_text("#links li", "up " + ip_of(1))
+        self.picture("patterns")
+
     def test_it_follows_a_real_cluster_until_the_agent_is_lost(self):
         for host in range(24):
             role = ["web", "db", "cache"][host % 3]

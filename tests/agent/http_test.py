@@ -45,7 +45,7 @@ class Routes(AgentTest):
         return answer.status
 
     def test_the_server_does_what_the_openapi_file_says_and_no_more(self):
-        source = (ROOT / "apps/command/http/api.cpp").read_text()
+        source = (ROOT / "apps/http/api.cpp").read_text()
         self.assertEqual(set(re.findall(r'\{"(/[^"]*)",', source)), set(SPEC["paths"]))
         self.form(4, "--key-file", self.write("key", self.rapid("keygen")))
         self.agents[3].kill()

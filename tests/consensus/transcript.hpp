@@ -118,6 +118,12 @@ public:
     return std::get<Body>(last<send_packet>(is_wanted).body);
   }
 
+  /// Whether the machine has had an effect of that kind.
+  template <class Effect>
+  bool has_had() const {
+    return std::ranges::any_of(effects_, [](const effect& x) { return is<Effect>(x); });
+  }
+
   settings options{.self = loopback(0)};
   std::optional<Machine> machine;
   instant now{1h};
@@ -170,6 +176,7 @@ private:
   }
 
   static std::string describe(const set_digest&) { return {}; }
+  static std::string describe(const stop_confirming&) { return {}; }
   static std::string describe(const add_count&) { return {}; }
   static std::string describe(const write_log&) { return {}; }
 

@@ -11,4 +11,9 @@ else()
 endif()
 
 add_executable(user main.cpp)
-target_link_libraries(user PRIVATE rapid::patterns rapid::testing)
+target_link_libraries(user PRIVATE rapid::testing)
+
+if(NOT RAPID_GIT_URL)
+  target_compile_definitions(user PRIVATE WITH_HTTP)
+  target_link_libraries(user PRIVATE rapid::http)
+endif()

@@ -8,6 +8,10 @@
 #include <rapid/rapid.hpp>
 #include <rapid/testing.hpp>
 
+#ifdef WITH_HTTP
+#include <rapid/http.hpp>
+#endif
+
 using namespace std::chrono_literals;
 
 bool two_members_meet() {
@@ -37,6 +41,10 @@ bool a_crash_is_noticed() {
 int main() {
   rapid::testing::cluster cluster;
   auto ok = rapid::patterns::start(cluster.start()) && two_members_meet() && a_crash_is_noticed();
+#ifdef WITH_HTTP
+  ok = ok
+       && rapid::http::serve(cluster.start(), {.bind = "?"}).error() == rapid::errc::invalid_option;
+#endif
   std::cout << (ok ? "It works.\n" : "It does not work.\n");
   return ok ? 0 : 1;
 }

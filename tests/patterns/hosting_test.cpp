@@ -13,6 +13,7 @@ struct hosting_fixture : patterns_fixture {
     std::map<std::string, fencing_token> latest;
     std::map<std::string, int> starts;
     std::size_t alive = 0;
+    std::size_t works = 0;
   };
 
   explicit hosting_fixture(std::uint64_t seed = 1) : patterns_fixture(seed) {
@@ -34,6 +35,7 @@ struct hosting_fixture : patterns_fixture {
         BOOST_TEST(!(own.token < log->latest[own.key]),
                    "a stale instance of '" << own.key << "' works");
         log->latest[own.key] = own.token;
+        ++log->works;
       };
       BOOST_TEST(!(own.token <= log->latest[own.key]));
       work();
@@ -84,14 +86,18 @@ BOOST_FIXTURE_TEST_CASE(a_singleton_runs_on_the_oldest_and_moves_at_once_when_th
 
 BOOST_FIXTURE_TEST_CASE(after_a_crash_the_successor_waits_the_lease_out, hosting_fixture) {
   crash(members[1]);
-  advance(limits.lease);
+  advance(1300ms);
   BOOST_TEST(log->starts[""] == 1);
-  BOOST_TEST(ask(one, "key", 2s) == 2);
+  BOOST_TEST(ask(one, "key", 500ms) == 2);
 }
 
-BOOST_FIXTURE_TEST_CASE(an_instance_that_is_cut_off_stops_with_its_lease, hosting_fixture) {
+BOOST_FIXTURE_TEST_CASE(an_instance_that_is_cut_off_stops_with_its_lease_and_ends_later,
+                        hosting_fixture) {
   cut_off({members[1]});
-  advance(limits.lease + 100ms);
+  advance(1s);
+  auto works = log->works;
+  advance(3100ms);
+  BOOST_TEST(log->works == works);
   BOOST_TEST(log->alive == 0U);
   BOOST_TEST(ask(one) == 2);
   heal();
@@ -167,6 +173,7 @@ BOOST_FIXTURE_TEST_CASE(after_a_reform_an_instance_has_a_token_of_the_new_lineag
 BOOST_FIXTURE_TEST_CASE(a_view_change_moves_only_the_keys_that_must_move, hosting_fixture) {
   auto before = owners();
   add_host();
+  advance(1s);
   auto after = owners();
   BOOST_TEST(std::ranges::count(after, 5) > 0);
   for (std::size_t key = 0; key < before.size(); ++key) {
@@ -186,7 +193,7 @@ BOOST_FIXTURE_TEST_CASE(an_idle_entity_stops_and_starts_again_on_demand, hosting
 BOOST_FIXTURE_TEST_CASE(what_waits_during_a_move_is_bounded_and_the_rest_is_delivered,
                         hosting_fixture) {
   crash(members[1]);
-  advance(2s);
+  advance(700ms);
   std::vector<std::shared_ptr<outcome>> sent;
   for (int i = 0; i < 60; ++i) {
     sent.push_back(send(one));

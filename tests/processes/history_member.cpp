@@ -1,7 +1,8 @@
 // A member whose singleton and entities print every moment at which they work, for patterns_test.
 // With `tls` as its first argument, it loads CAF's TLS module, and with `unprotected` it does
 // without. The word `stall` on its input makes the singleton's process stop in the middle of a
-// handler.
+// handler. It also prints how each of its own requests ends. It keeps to the API of release 0.1.0,
+// and is built on that too.
 
 #include <csignal>
 #include <iostream>
@@ -62,10 +63,12 @@ caf::behavior work(caf::event_based_actor* self, const instance& own, const caf:
 }
 
 caf::behavior load(caf::event_based_actor* self, const caf::actor& entities) {
-  self->set_error_handler([](const caf::error&) {});
   self->send(self, 0);
   return {[=](int turn) {
-    self->send(entities, "entity-" + std::to_string(turn % 10));
+    auto key = "entity-" + std::to_string(turn % 10);
+    self->request(entities, caf::infinite, key)
+        .then([key] { say("answered " + key); },
+              [](const caf::error& error) { say("failed: " + rapid::describe(error)); });
     self->delayed_send(self, 50ms, turn + 1);
   }};
 }

@@ -22,7 +22,8 @@ enum class errc : std::uint8_t {
   unreachable,
   /// Nothing is registered or hosted under that name.
   unknown_name,
-  /// The actor does not have the handle's interface, or the message has no key.
+  /// The actor does not have the handle's interface, or the message has no key or cannot be
+  /// serialized.
   wrong_type,
   /// A bound on pending messages or on entities was reached.
   overflow,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 
 #include <caf/allowed_unsafe_message_type.hpp>
@@ -17,6 +18,10 @@
 #include "rapid/view.hpp"
 
 namespace rapid {
+
+namespace detail {
+class member_services;
+} // namespace detail
 
 /// Any typed actor that handles `view_change`.
 using view_subscriber = caf::typed_actor<caf::reacts_to<view_change>>;
@@ -74,13 +79,15 @@ struct set_health {
   bool well = true;
 };
 
-/// Asks for the latest view, once a quorum of it has shown, after this request, that it has no
-/// later one. Otherwise the answer is an error. A lease can rest on that. It costs a probe to every
-/// member, or with an ensemble to every server.
+/// Asks for the latest view, once a quorum of it has shown, after this request, that it has voted
+/// for no later one. Otherwise the answer is an error: `refused` while a change is slow to be
+/// decided. A lease can rest on that. It costs a probe to every member, or with an ensemble to
+/// every server.
 struct confirm_view {};
 
-/// Leaves gracefully. The answer comes when that is done, and then the actor terminates. An exit
-/// message does the same, unless its reason is `kill`.
+/// Leaves gracefully, after this member's singletons and entities have stopped. The answer comes
+/// when that is done, and then the actor terminates. An exit message does the same, unless its
+/// reason is `kill`.
 struct leave {};
 
 /// Founds a new lineage from the last view, which all survivors in reach then join. It is an error
@@ -119,16 +126,18 @@ public:
 
 private:
   friend struct detail::maker;
+  friend class detail::member_services;
   membership(membership_actor actor, caf::group views, caf::group statuses, rapid::address address,
-             bool has_key)
+             bool has_key, std::shared_ptr<detail::member_services> services)
       : actor_(std::move(actor)), views_(std::move(views)), statuses_(std::move(statuses)),
-        address_(address), has_key_(has_key) {}
+        address_(address), has_key_(has_key), services_(std::move(services)) {}
 
   membership_actor actor_;
   caf::group views_;
   caf::group statuses_;
   rapid::address address_;
   bool has_key_;
+  std::shared_ptr<detail::member_services> services_;
 };
 
 /// Opens the port and starts a member, which founds or joins a cluster in the background.

@@ -113,6 +113,11 @@ struct options {
   /// `quiet` lets a member's observers take turns. With `steady` each probes every interval, as in
   /// the paper. A `policy`, a `monitor` and the detector `phi` imply `steady`.
   std::string probing = "quiet";
+
+  /// A client follows the views through `seeds` or `ensemble`, and is in none. It has no vote, tags
+  /// or health, and its coming and going changes no view. Its state is `member` while a member with
+  /// a quorum answers it.
+  bool client = false;
 };
 
 /// Adds the `rapid.*` options and the library's error texts. Call it before the configuration is

@@ -5,13 +5,15 @@
 
 #include "rapid/detail/instance_recipe.hpp"
 #include "rapid/instance.hpp"
+#include "rapid/key_function.hpp"
 #include "rapid/membership.hpp"
 
 /// Ways to reach actors on other members, and to run something exactly once. Messages travel over
 /// CAF's I/O module, so the actor system must load `caf::io::middleman`.
 ///
 /// A `tag` selects members: `KEY=VALUE`, `KEY` for any value, or nothing for all. Where a pattern
-/// goes by key, that is the first `std::string` in the message.
+/// goes by key, that is the first `std::string` in the message, or else its first integer, unless
+/// the proxy has a `key_function`.
 namespace rapid::patterns {
 
 /// Set fields by name: later releases add more at the end.
@@ -23,17 +25,34 @@ struct options {
   /// The cluster key does not cover CAF's port. So with a key, and no TLS that verifies
   /// certificates, the port is opened only if this is set.
   bool allow_unprotected_port = false;
-  /// How long an instance may work after a quorum last confirmed its member's view. It must be the
-  /// same on all members, and should be at least three probe intervals.
+  /// How long an instance may work after a quorum last confirmed its member's view. Members may
+  /// differ in it, but not while one of release 0.1.0 is among them. See also `quick_failover`.
   std::chrono::nanoseconds lease = std::chrono::seconds{3};
-  /// After which a proxy fails a message that has had no answer.
+  /// After which a proxy fails a message that has had no answer. From then on it is not delivered.
   std::chrono::nanoseconds timeout = std::chrono::seconds{15};
   /// How many messages a proxy has under way to one member, and how many it holds back.
-  std::size_t max_pending = 4096;
+  std::size_t max_pending = 65536;
   /// How many entities of one name this member runs.
   std::size_t max_entities = 1000000;
   /// How many messages from all proxies may wait for one singleton or entity.
   std::size_t max_backlog = 65536;
+  /// If `lease` is left at 3 s, this shortens it to one probe interval, and at least 1 s. A key
+  /// then answers sooner after its host's crash, and instances are held still sooner in a pause.
+  bool quick_failover = true;
+  /// For how long an instance that must stop may answer what it was sent, and then end by itself.
+  std::chrono::nanoseconds stop_timeout = std::chrono::seconds{5};
+  /// How many bytes of messages may be under way to one member, those of groups included.
+  std::size_t max_link_bytes = std::size_t{64} << 20U;
+};
+
+/// For one proxy. Set fields by name: later releases add more at the end.
+struct proxy_options {
+  /// Selects the members.
+  std::string tag{};
+  /// Where the proxy goes by key.
+  key_function key{};
+  /// In place of `options::timeout`, if it is above zero.
+  std::chrono::nanoseconds timeout{};
 };
 
 /// How a router chooses among the members that have registered its name.
@@ -59,8 +78,9 @@ struct filtered_view {
   std::vector<member> removed;
 };
 
-/// The patterns on one member. Copies refer to the same, and any thread may use them. They run
-/// until the member leaves.
+/// The patterns on one member or client. Copies refer to the same, and any thread may use them.
+/// They run until the member leaves. A client can use all proxies and groups, but registers and
+/// hosts nothing.
 ///
 /// The handles that it gives are local proxies. A message to one is delivered at most once. If it
 /// cannot be, or its answer cannot come, the sender gets an error: none hangs. Make a proxy once
@@ -85,17 +105,31 @@ public:
   /// A proxy for the actor that one member has registered under `name`.
   template <class Handle = caf::actor>
   Handle lookup(const std::string& name, const member_id& where) const {
-    return caf::actor_cast<Handle>(make_lookup(name, where, system().message_types<Handle>()));
+    return lookup<Handle>(name, where, proxy_options{});
+  }
+
+  /// The same, with options.
+  template <class Handle = caf::actor>
+  Handle lookup(const std::string& name, const member_id& where, proxy_options given) const {
+    return caf::actor_cast<Handle>(
+        make_lookup(name, where, std::move(given), system().message_types<Handle>()));
   }
 
   /// A proxy for the actors that the members with that tag have registered under `name`.
   template <class Handle = caf::actor>
   Handle router(const std::string& name, const std::string& tag, routing how) const {
-    return caf::actor_cast<Handle>(make_router(name, tag, how, system().message_types<Handle>()));
+    return router<Handle>(name, proxy_options{tag}, how);
   }
 
-  /// Offers to run the one instance of `name`. It runs on the oldest member with that tag, and is
-  /// started again if it ends. Every member with the tag must make this same call.
+  /// The same, with options. Here and below, `Options` only lets `{}` go on meaning the empty tag.
+  template <class Handle = caf::actor, std::same_as<proxy_options> Options = proxy_options>
+  Handle router(const std::string& name, Options given, routing how) const {
+    return caf::actor_cast<Handle>(
+        make_router(name, std::move(given), how, system().message_types<Handle>()));
+  }
+
+  /// Offers to run the one instance of `name`. It runs on the oldest member that has that tag and
+  /// has made this call, and is started again if it ends.
   /// @param start is a CAF actor function that takes `(self, const instance&)`.
   template <class Start>
   caf::error host_singleton(const std::string& name, const std::string& tag, Start start) const {
@@ -106,12 +140,19 @@ public:
   /// A proxy for that singleton.
   template <class Handle = caf::actor>
   Handle singleton(const std::string& name, const std::string& tag) const {
-    return caf::actor_cast<Handle>(make_hosted(name, tag, false, system().message_types<Handle>()));
+    return singleton<Handle>(name, proxy_options{tag});
   }
 
-  /// Offers to run the entities of `name` whose keys fall to this member, among those with that
-  /// tag. Each starts with its first message, and stops after `idle` without one. Every member with
-  /// the tag must make this same call.
+  /// The same, with options.
+  template <class Handle = caf::actor, std::same_as<proxy_options> Options = proxy_options>
+  Handle singleton(const std::string& name, Options given) const {
+    return caf::actor_cast<Handle>(
+        make_hosted(name, std::move(given), false, system().message_types<Handle>()));
+  }
+
+  /// Offers to run the entities of `name` whose keys fall to this member, among those that have
+  /// that tag and have made this call. Each starts with its first message, and stops after `idle`
+  /// without one.
   /// @param start is a CAF actor function that takes `(self, const instance&)`.
   template <class Start>
   caf::error host_entities(const std::string& name, const std::string& tag,
@@ -122,8 +163,22 @@ public:
   /// A proxy for those entities. It goes by key.
   template <class Handle = caf::actor>
   Handle entities(const std::string& name, const std::string& tag) const {
-    return caf::actor_cast<Handle>(make_hosted(name, tag, true, system().message_types<Handle>()));
+    return entities<Handle>(name, proxy_options{tag});
   }
+
+  /// The same, with options.
+  template <class Handle = caf::actor, std::same_as<proxy_options> Options = proxy_options>
+  Handle entities(const std::string& name, Options given) const {
+    return caf::actor_cast<Handle>(
+        make_hosted(name, std::move(given), true, system().message_types<Handle>()));
+  }
+
+  /// The member that the current view gives that singleton to. It asks nobody, and starts nothing.
+  caf::expected<member> locate_singleton(const std::string& name, const std::string& tag) const;
+
+  /// The same for an entity. Give an integer key as its decimal text.
+  caf::expected<member> locate_entity(const std::string& name, const std::string& tag,
+                                      const std::string& key) const;
 
 private:
   struct parts;
@@ -138,18 +193,19 @@ private:
   caf::error host(const std::string& name, const std::string& tag,
                   std::optional<std::chrono::nanoseconds> idle,
                   detail::instance_recipe recipe) const;
-  caf::actor make_lookup(const std::string& name, const member_id& where, interface wanted) const;
-  caf::actor make_router(const std::string& name, const std::string& tag, routing how,
+  caf::actor make_lookup(const std::string& name, const member_id& where, proxy_options given,
                          interface wanted) const;
-  caf::actor make_hosted(const std::string& name, const std::string& tag, bool by_key,
+  caf::actor make_router(const std::string& name, proxy_options given, routing how,
+                         interface wanted) const;
+  caf::actor make_hosted(const std::string& name, proxy_options given, bool by_key,
                          interface wanted) const;
 
   std::shared_ptr<parts> parts_;
 };
 
-/// Opens CAF's port, with TLS if the system has loaded `caf::openssl::manager`, and connects to the
-/// other members that run the patterns. Call it once for a member, and not from an actor: it blocks
-/// briefly.
+/// Opens CAF's port, with TLS if the system has loaded `caf::openssl::manager`. Links to other
+/// members are made when they are needed. A client opens no port. Call it once for a member, and
+/// not from an actor: it blocks briefly.
 caf::expected<node> start(const membership& member, options given = {});
 
 } // namespace rapid::patterns

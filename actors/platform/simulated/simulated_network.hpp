@@ -62,8 +62,10 @@ public:
   /// A hash of the time, the ends and the content of every packet so far.
   std::uint64_t trace_hash() const noexcept { return trace_hash_; }
 
-private:
+  /// What the faults make of one packet's way. Each call draws its delay anew.
   link_path path_of(const address& from, const address& to, wire::channel via);
+
+private:
   void carry_datagram(const address& from, const address& to, const payload& bytes, duration wait);
   void carry_stream(const address& from, const address& to, const payload& bytes, duration wait,
                     int attempt);

@@ -92,6 +92,8 @@ void simulated_process::close() {
   closed_ = true;
   held_.clear();
   network_.detach(address_, this);
+  if (on_close_)
+    std::exchange(on_close_, nullptr)();
 }
 
 void simulated_process::receive(const address& from, const payload& bytes, wire::channel via) {

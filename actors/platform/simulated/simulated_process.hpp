@@ -37,6 +37,11 @@ public:
   /// Does something on behalf of the application, which cannot while the process is paused.
   void call(std::function<void()> work);
 
+  /// `ended` is called once, when the process closes.
+  void on_close(std::function<void()> ended) { on_close_ = std::move(ended); }
+
+  const address& where() const noexcept { return address_; }
+
   void pause() { paused_ = true; }
   void resume();
 
@@ -62,6 +67,7 @@ private:
   random_source random_;
   listener* listener_ = nullptr;
   std::vector<std::function<void()>> held_;
+  std::function<void()> on_close_;
   instant link_free_at_{};
   duration lag_{};
   bool paused_ = false;

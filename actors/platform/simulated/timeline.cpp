@@ -5,14 +5,16 @@
 namespace rapid::detail {
 
 // Like a real monotonic clock, it does not start at zero.
-timeline::timeline(std::uint64_t seed)
-    : actors_(std::make_unique<stepped_system>(instant{std::chrono::hours{1}})), random_(seed) {}
+timeline::timeline(std::uint64_t seed, const caf::actor_system_config* model)
+    : actors_(std::make_unique<stepped_system>(instant{std::chrono::hours{1}}, model)),
+      random_(seed) {}
 
 caf::actor_system& timeline::system() noexcept {
   return actors_->system();
 }
 
 timeline::~timeline() {
+  actors_->forget_serialized_actors();
   clear();
 }
 

@@ -23,7 +23,8 @@ public:
   /// Events happen on whole ticks, so that some fall together and their actors interleave.
   static constexpr std::chrono::microseconds tick{50};
 
-  explicit timeline(std::uint64_t seed);
+  /// The actors know the message types of `model`.
+  explicit timeline(std::uint64_t seed, const caf::actor_system_config* model = nullptr);
   timeline(const timeline&) = delete;
   timeline& operator=(const timeline&) = delete;
   ~timeline();

@@ -12,11 +12,12 @@
 #include "actors/api/start_process.hpp"
 #include "actors/runtime/caf_config.hpp"
 #include "command/agent/console.hpp"
-#include "command/agent/event_json.hpp"
 #include "command/agent/health_check.hpp"
 #include "command/agent/reload.hpp"
 #include "command/flags.hpp"
-#include "command/http/api.hpp"
+#include "command/web.hpp"
+#include "http/api.hpp"
+#include "http/event_json.hpp"
 
 namespace rapid::command {
 namespace {
@@ -40,18 +41,23 @@ public:
         console_(given_.log_level) {}
 
   exit_status run() {
+    if (given_.member.client && !given_.health.command.empty())
+      throw std::invalid_argument(with_origin(
+          "invalid health check: a client is in no view, so it has no health; give none",
+          "health-check", given_));
     auto skipped = open_http();
     health_check health{given_.health, log()};
     handlers_.configure(given_.handlers);
     detail::frugal_config config;
     caf::actor_system system{config};
     auto node = start_member(system, health.was_well_at_first());
-    auto tags = spawn_tag_keeper(system, node, given_.member.tags);
+    address_ = node.address();
+    auto tags = spawn_tag_keeper(system, node);
     log().info("listening as " + to_string(node.address()));
     if (!skipped.empty())
       log().warn("going on without HTTP: " + skipped);
     if (api_) {
-      api_->start({node, tags, &handlers_.counts(), which_ == program::server});
+      api_->start({node, tags, &handlers_.counts()});
       log().info("the dashboard is at " + api_->url());
     }
     health.start([node](bool well) { caf::anon_send(node.actor(), set_health{well}); });
@@ -72,7 +78,8 @@ private:
   std::string open_http() {
     try {
       if (given_.http)
-        api_.emplace(given_);
+        api_.emplace(*given_.http, given_.http_token,
+                     "give one with --http-token-file (rapid keygen makes one)");
     } catch (const std::runtime_error& problem) {
       if (given_.given.contains("http"))
         throw;
@@ -116,6 +123,8 @@ private:
       console_.print(view_event(change, given_.events == event_detail::full));
     if (const auto* self = change.view.find(id_))
       handlers_.submit(change, *self);
+    else if (given_.member.client)
+      handlers_.submit(change, {id_, address_, given_.member.name});
     if (api_)
       api_->publish(change);
   }
@@ -159,6 +168,7 @@ private:
   std::optional<api> api_;
   std::atomic<exit_status> status_ = success;
   std::atomic<bool> ended_ = false;
+  address address_;
   // These two are the reporting actor's.
   member_id id_;
   status_events status_events_;

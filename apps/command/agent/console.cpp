@@ -6,7 +6,8 @@
 
 #include <spdlog/sinks/base_sink.h>
 
-#include "command/inert_text.hpp"
+#include "command/web.hpp"
+#include "http/inert_text.hpp"
 
 namespace rapid::command {
 namespace {

@@ -1,8 +1,9 @@
 #include "command/agent/handler_calls.hpp"
 
-#include "command/agent/event_json.hpp"
-#include "command/inert_text.hpp"
-#include "command/tag_text.hpp"
+#include "command/web.hpp"
+#include "http/event_json.hpp"
+#include "http/inert_text.hpp"
+#include "http/tag_text.hpp"
 
 namespace rapid::command {
 namespace {

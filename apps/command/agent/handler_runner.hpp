@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <thread>
@@ -9,14 +8,10 @@
 #include <spdlog/fwd.h>
 
 #include "command/agent/event_handler.hpp"
+#include "command/web.hpp"
+#include "http/handler_counts.hpp"
 
 namespace rapid::command {
-
-struct handler_counts {
-  std::atomic<std::uint64_t> runs = 0;
-  std::atomic<std::uint64_t> failures = 0;
-  std::atomic<std::uint64_t> merged_changes = 0;
-};
 
 /// Runs the event handlers, one at a time, on a thread of its own. No call waits for a handler.
 class handler_runner {

@@ -4,8 +4,9 @@
 
 #include <spdlog/logger.h>
 
-#include "command/agent/ask.hpp"
 #include "command/flags.hpp"
+#include "command/web.hpp"
+#include "http/ask.hpp"
 
 namespace rapid::command {
 namespace {

@@ -1,8 +1,9 @@
 #pragma once
 
 #include "command/agent/handler_runner.hpp"
-#include "command/agent/tag_keeper.hpp"
 #include "command/settings.hpp"
+#include "command/web.hpp"
+#include "http/tag_keeper.hpp"
 
 namespace rapid::command {
 

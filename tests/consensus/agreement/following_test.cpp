@@ -65,22 +65,37 @@ BOOST_FIXTURE_TEST_CASE(a_call_during_which_the_caller_was_paused_proves_nothing
 
 BOOST_FIXTURE_TEST_CASE(a_request_that_comes_during_a_confirmation_waits_for_the_next,
                         confirmer_of_three) {
-  start(self);
+  start();
   on(first);
-  BOOST_TEST(times_in(on(confirmation_requested{}), "probe") == 2);
+  BOOST_TEST(times_in(on(confirmation_requested{}), "probe") == 3);
   BOOST_TEST(on(confirmation_requested{}) == "");
+  BOOST_TEST(on(ack_from(0, config)) == "");
   BOOST_CHECK(on(ack_from(1, config)).starts_with("confirmation_ended; probe"));
   BOOST_TEST(told<confirmation_ended>().requests == 1U);
   BOOST_CHECK(told<confirmation_ended>().confirmed == config);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_voter_in_another_epoch_confirms_nothing, confirmer_of_three) {
-  start(self);
+  start();
   on(first);
   on(confirmation_requested{});
+  on(ack_from(0, config));
   BOOST_TEST(on(ack_from(1, second.config)) == "");
   BOOST_CHECK(wait(1s).ends_with("confirmation_ended"));
   BOOST_CHECK(told<confirmation_ended>().confirmed == nullptr);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_voter_that_has_voted_confirms_nothing, confirmer_of_three) {
+  start();
+  on(first);
+  on(confirmation_requested{});
+  on(ack_from(0, config));
+  auto answer = ack_from(1, config).body();
+  answer.has_voted = true;
+  BOOST_TEST(on(from(1, config, answer)) == "");
+  BOOST_CHECK(wait(1s).ends_with("confirmation_ended"));
+  BOOST_CHECK(told<confirmation_ended>().confirmed == nullptr);
+  BOOST_TEST(told<confirmation_ended>().is_changing);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_sign_of_a_later_epoch_starts_one_fetch, fetcher_of_three) {

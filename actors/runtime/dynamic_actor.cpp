@@ -1,0 +1,66 @@
+#include "actors/runtime/dynamic_actor.hpp"
+
+#include <caf/scheduler/abstract_coordinator.hpp>
+
+namespace rapid::detail {
+
+namespace {
+
+/// Notes that an actor has become runnable, in place of scheduling it.
+struct runnable_note final : caf::execution_unit {
+  using execution_unit::execution_unit;
+
+  void exec_later(caf::resumable*) override { is_runnable = true; }
+
+  bool is_runnable = false;
+};
+
+/// How many messages an actor takes on a thread that it has borrowed.
+constexpr std::size_t borrowed_turn = 4;
+
+} // namespace
+
+dynamic_actor::dynamic_actor(caf::actor_config& config, std::shared_ptr<detail::clock> source)
+    : event_based_actor(config), clock_holder{std::move(source)}, wake_timer(*own_clock, ctrl()) {
+  set_error_handler([](const caf::error&) {});
+  set_default_handler(caf::drop);
+}
+
+void dynamic_actor::enqueue(caf::mailbox_element_ptr mail, caf::execution_unit* unit) {
+  if (mail->mid.is_response())
+    mail = caf::make_mailbox_element(
+        nullptr, caf::make_message_id(), {},
+        reply{mail->mid.request_id().integer_value(), mail->move_content_to_message()});
+  // With no unit the sender is no actor. It may be CAF's clock, which a handler would wait for.
+  auto how = pace_.load(std::memory_order_relaxed);
+  if (how != pace::at_once || unit == nullptr)
+    return event_based_actor::enqueue(std::move(mail), how == pace::last ? nullptr : unit);
+  runnable_note note{&system()};
+  event_based_actor::enqueue(std::move(mail), &note);
+  if (!note.is_runnable)
+    return;
+  // As a worker would, this holds a reference until the actor has nothing to do.
+  if (resume(unit, borrowed_turn) == resume_later)
+    system().scheduler().enqueue(this);
+  else
+    intrusive_ptr_release(ctrl());
+}
+
+std::uint64_t dynamic_actor::send_request(const caf::actor& to, caf::message content) {
+  auto id = new_request_id(caf::message_priority::normal);
+  to->enqueue(ctrl(), id, std::move(content), context());
+  return id.request_id().integer_value();
+}
+
+std::uint64_t dynamic_actor::send_request(const caf::actor& to, caf::message content,
+                                          const backlog& waiting, instant deadline) {
+  auto id = new_request_id(caf::message_priority::normal);
+  // A blocking actor has no handler for the system message that a late call becomes.
+  auto is_blocking = to->getf(is_blocking_flag);
+  to->enqueue(
+      waiting.make_mail(ctrl(), id, std::move(content), is_blocking ? instant::max() : deadline),
+      context());
+  return id.request_id().integer_value();
+}
+
+} // namespace rapid::detail

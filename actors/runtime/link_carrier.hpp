@@ -1,0 +1,58 @@
+#pragma once
+
+#include <caf/actor.hpp>
+#include <caf/expected.hpp>
+#include <caf/fwd.hpp>
+#include <caf/message.hpp>
+
+#include "actors/runtime/wake_timer.hpp"
+#include "rapid/member.hpp"
+
+namespace rapid::detail {
+
+/// How one try to connect ended.
+struct dialed {
+  /// The actor on the member's port, or null.
+  caf::actor port;
+  std::string cause{};
+};
+
+/// What the actor on a member's port calls itself.
+inline constexpr const char* port_actor_name = "rapid.port";
+
+/// The machine under the patterns: a clock, and connections to other members' actors. It is CAF's
+/// I/O module, or a simulation of it. Any thread may call it.
+///
+/// Its clock goes on while the machine is suspended, or a lease would outlive its end.
+class link_carrier : public clock {
+public:
+  /// Lets others reach `who`, and returns the value for `port_tag`.
+  virtual caf::expected<std::string> open_port(const caf::actor& who) = 0;
+  virtual void close_port(const caf::actor_addr& who) = 0;
+
+  /// Tries once to connect to the member with that `port_tag`, within a bounded time, and sends
+  /// `listener` a `dialed`.
+  virtual void dial(const address& peer, const std::string& port, const caf::actor& listener) = 0;
+
+  /// Gives `self` a down message for `remote` when their connection ends. From now on it ends if
+  /// sent bytes stay unacknowledged for `patience`. The peer's kernel acknowledges, so neither a
+  /// pause nor a busy application ends it.
+  virtual void watch(caf::scheduled_actor& self, const caf::actor& remote, duration patience) = 0;
+
+  /// Frames arrive in order while the connection lasts, for `on_frame`. `token` names their link.
+  virtual void send(caf::scheduled_actor& self, const caf::actor& remote, std::uint64_t token,
+                    std::string bytes) = 0;
+
+  /// Ends the connection to that actor.
+  virtual void hang_up(const caf::actor& remote) = 0;
+
+  /// Serializes an application's message, or says which of its types cannot be.
+  virtual caf::expected<std::string> pack(const caf::message& content) = 0;
+  /// Handles in the message are reached by way of `from`.
+  virtual caf::expected<caf::message> unpack(const std::string& bytes, const caf::actor& from) = 0;
+
+  /// True only in the test kit, where links may be spared the faults of the network.
+  virtual bool ignores_faults() const { return false; }
+};
+
+} // namespace rapid::detail

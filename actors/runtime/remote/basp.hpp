@@ -1,0 +1,17 @@
+#pragma once
+
+#include <caf/io/basp_broker.hpp>
+#include <caf/io/middleman.hpp>
+
+namespace rapid::detail {
+
+/// The actor of CAF's I/O module that has all connections to other nodes.
+inline caf::actor broker_of(caf::actor_system& system) {
+  return system.middleman().named_broker<caf::io::basp_broker>(caf::atom("BASP"));
+}
+
+inline caf::io::basp_broker& as_broker(const caf::actor& broker) {
+  return static_cast<caf::io::basp_broker&>(*caf::actor_cast<caf::abstract_actor*>(broker));
+}
+
+} // namespace rapid::detail

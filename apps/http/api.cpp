@@ -1,0 +1,312 @@
+#include "http/api.hpp"
+
+#include <charconv>
+
+#include "actors/membership/member_services.hpp"
+#include "http/ask.hpp"
+#include "http/dashboard_files.hpp"
+#include "http/event_feed.hpp"
+#include "http/guard.hpp"
+#include "http/metrics.hpp"
+#include "http/reports.hpp"
+#include "http/view_history.hpp"
+
+namespace rapid::web {
+namespace {
+
+using client = http_server::client;
+
+/// So that a flood of requests cannot crowd the protocol out of CAF's thread.
+constexpr std::size_t max_questions = 64;
+
+unsigned status_for(const caf::error& error) {
+  if (error == errc::invalid_option)
+    return 400;
+  return error == errc::wrong_state || error == errc::refused ? 409 : 503;
+}
+
+template <class Number>
+std::optional<Number> number_in(const http_request& request, const std::string& name) {
+  auto found = request.query.find(name);
+  if (found == request.query.end())
+    return std::nullopt;
+  Number value = 0;
+  const auto& text = found->second;
+  auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc{} || stop != text.data() + text.size())
+    throw std::invalid_argument(name + " is '" + text + "', which is not a valid number");
+  return value;
+}
+
+/// A null stands only in a PATCH.
+std::map<std::string, std::optional<std::string>> fields_of(const http_request& request) {
+  const auto* const expected =
+      R"(the body must be a JSON object of strings, such as {"role":"db"})";
+  auto body = json::parse(request.body, nullptr, false);
+  if (!body.is_object())
+    throw std::invalid_argument(expected);
+  std::map<std::string, std::optional<std::string>> fields;
+  for (const auto& [key, value] : body.items()) {
+    if (!value.is_string() && !(value.is_null() && request.method == "PATCH"))
+      throw std::invalid_argument(expected);
+    fields[key] = value.is_null() ? std::nullopt : std::optional{value.get<std::string>()};
+  }
+  return fields;
+}
+
+manage_keys key_request_of(const http_request& request) {
+  if (request.method != "POST")
+    return {};
+  const std::map<std::string, key_step> steps{
+      {"install", key_step::install}, {"use", key_step::use}, {"remove", key_step::remove}};
+  auto fields = fields_of(request);
+  auto step = steps.find(fields["step"].value_or(""));
+  if (step == steps.end() || !fields["key"])
+    throw std::invalid_argument(R"(write {"step":"install|use|remove","key":"KEY"})");
+  return {step->second, *fields["key"]};
+}
+
+} // namespace
+
+class api::routes : public std::enable_shared_from_this<routes> {
+public:
+  routes(const http_address& bind, std::string token, const std::string& token_remedy)
+      : server(bind), token_(std::move(token)) {
+    if (!server.is_loopback() && token_.empty())
+      throw std::invalid_argument("the HTTP address " + to_string(bind)
+                                  + " is beyond loopback, and there is no token; " + token_remedy);
+  }
+
+  void serve(client who, const http_request& request) {
+    struct route {
+      std::string methods;
+      void (routes::*handle)(client, const http_request&);
+      audience allowed = audience::operators;
+      std::set<std::string> parameters{};
+    };
+    static const std::map<std::string, route> all{
+        {"/", {"GET, HEAD", &routes::get_file, audience::anybody}},
+        {"/dashboard.css", {"GET, HEAD", &routes::get_file, audience::anybody}},
+        {"/dashboard.js", {"GET, HEAD", &routes::get_file, audience::anybody}},
+        {"/healthz", {"GET, HEAD", &routes::get_health, audience::probes}},
+        {"/readyz", {"GET, HEAD", &routes::get_readiness, audience::probes}},
+        {"/metrics", {"GET, HEAD", &routes::get_metrics}},
+        {"/v1/view", {"GET, HEAD", &routes::get_latest, audience::operators, {"after", "lineage"}}},
+        {"/v1/events", {"GET", &routes::get_events}},
+        {"/v1/status", {"GET, HEAD", &routes::get_state}},
+        {"/v1/history", {"GET, HEAD", &routes::get_history}},
+        {"/v1/patterns", {"GET, HEAD", &routes::get_patterns}},
+        {"/v1/tags", {"GET, PUT, PATCH", &routes::edit_tags}},
+        {"/v1/keys", {"GET, POST", &routes::step_keys}},
+        {"/v1/leave", {"POST", &routes::post_leave}},
+        {"/v1/reform", {"POST", &routes::post_reform}},
+        {"/v1/prometheus/targets",
+         {"GET, HEAD", &routes::get_targets, audience::operators, {"tag", "port"}}}};
+    auto found = all.find(request.path);
+    if (auto refusal = refusal_of(
+            request, found == all.end() ? audience::operators : found->second.allowed, token_))
+      return server.respond(who, *refusal);
+    if (found == all.end())
+      return server.respond(who, http_error(404, "there is no route " + request.path));
+    const auto& [methods, handle, allowed, parameters] = found->second;
+    if ((" " + methods + ",").find(" " + request.method + ",") == std::string::npos) {
+      auto answer = http_error(405, request.path + " takes " + methods);
+      answer.headers["Allow"] = methods;
+      return server.respond(who, answer);
+    }
+    try {
+      for (const auto& entry : request.query)
+        if (request.path.starts_with("/v1/") && !parameters.contains(entry.first))
+          throw std::invalid_argument(request.path + " has no parameter '" + entry.first + "'");
+      (this->*handle)(who, request);
+    } catch (const std::invalid_argument& problem) {
+      server.respond(who, http_error(400, problem.what()));
+    }
+  }
+
+  http_server server;
+  std::optional<api_backend> backend;
+  event_feed feed{server};
+  view_history history;
+  status own;
+
+private:
+  detail::member_services& services() const { return detail::member_services::of(backend->node); }
+
+  void reply(client to, const json& value) { server.respond(to, {200, share(line_of(value))}); }
+
+  /// Asks an actor. Its answer goes to `use` on the server's thread, and its error to the client.
+  template <class... Answer, class Handle, class Request>
+  void consult(client who, const Handle& actor, const Request& request,
+               std::type_identity_t<std::function<void(const Answer&...)>> use) {
+    if (questions_ == max_questions)
+      return server.respond(who, http_error(503, "the agent is busy; try again"));
+    ++questions_;
+    ask<Answer...>(
+        actor, request,
+        [this, kept = shared_from_this(), use](const Answer&... answer) {
+          server.post([this, use, answer...] {
+            --questions_;
+            use(answer...);
+          });
+        },
+        [this, kept = shared_from_this(), who](const caf::error& error) {
+          server.post([this, who, answer = http_error(status_for(error), describe(error))] {
+            --questions_;
+            server.respond(who, answer);
+          });
+        });
+  }
+
+  void with_diagnostics(client who, const std::function<void(const diagnostics&)>& use) {
+    consult<diagnostics>(who, backend->node.actor(), get_diagnostics{}, use);
+  }
+
+  void get_file(client who, const http_request& request) {
+    if (request.path.ends_with(".css"))
+      server.respond(who, {200, share(dashboard::css), "text/css; charset=utf-8"});
+    else if (request.path.ends_with(".js"))
+      server.respond(who, {200, share(dashboard::js), "text/javascript; charset=utf-8"});
+    else
+      server.respond(who, {200, share(dashboard::html), "text/html; charset=utf-8"});
+  }
+
+  void get_health(client who, const http_request&) {
+    server.respond(who, {200, share("ok\n"), "text/plain"});
+  }
+
+  void get_readiness(client who, const http_request&) {
+    auto ready = own.state == member_state::member && feed.current().epoch() > 0;
+    server.respond(who, {ready ? 200U : 503U, share(to_string(own.state) + "\n"), "text/plain"});
+  }
+
+  void get_metrics(client who, const http_request&) {
+    consult<counter_values>(
+        who, backend->node.actor(), get_counters{}, [this, who](auto& counters) {
+          with_diagnostics(who, [this, who, counters](const diagnostics& seen) {
+            auto text = metrics_text(
+                {feed.current(), own, counters, seen, backend->handlers, server.drops()});
+            server.respond(who, {200, share(text), "text/plain; version=0.0.4; charset=utf-8"});
+          });
+        });
+  }
+
+  void get_latest(client who, const http_request& request) {
+    auto lineage = request.query.find("lineage");
+    if (auto after = number_in<std::uint64_t>(request, "after"))
+      feed.await_view(who, *after, lineage == request.query.end() ? "" : lineage->second);
+    else
+      feed.send_view(who);
+  }
+
+  void get_events(client who, const http_request&) { feed.follow(who); }
+
+  void get_state(client who, const http_request&) {
+    with_diagnostics(who, [this, who](const diagnostics& seen) {
+      const auto& current = feed.current();
+      const auto& given = services().shared->options;
+      json report{{"state", to_string(own.state)},
+                  {"detail", own.detail},
+                  {"role", given.is_server() ? "server"
+                           : given.is_client ? "client"
+                                             : "member"},
+                  {"version", RAPID_VERSION},
+                  {"cluster", given.cluster},
+                  {"lineage", current.epoch() > 0 ? to_string(current.lineage()) : ""},
+                  {"epoch", current.epoch()},
+                  {"size", current.size()},
+                  {"patterns", static_cast<bool>(services().reporter())}};
+      report.update(brief_of({own.id, backend->node.address(), given.name}));
+      report.update(edges_report(seen));
+      reply(who, report);
+    });
+  }
+
+  void get_history(client who, const http_request&) {
+    with_diagnostics(who, [this, who](auto& seen) { reply(who, history.report(seen.removals)); });
+  }
+
+  void get_patterns(client who, const http_request&) {
+    if (auto reporter = services().reporter())
+      consult<detail::pattern_report>(
+          who, reporter, detail::report_patterns{},
+          [this, who](auto& seen) { reply(who, patterns_report(seen)); });
+    else
+      reply(who, patterns_report({}));
+  }
+
+  void edit_tags(client who, const http_request& request) {
+    auto edit = request.method == "GET" ? tag_edit{}
+                                        : tag_edit{fields_of(request), request.method == "PUT"};
+    consult<own_tags>(who, backend->tags, edit, [this, who](auto& now) { reply(who, now.tags); });
+  }
+
+  void step_keys(client who, const http_request& request) {
+    consult<key_census>(who, backend->node.actor(), key_request_of(request),
+                        [this, who](auto& census) { reply(who, keys_report(census)); });
+  }
+
+  /// The last status is published before the answer, and the agent's one CAF thread keeps that
+  /// order.
+  void post_leave(client who, const http_request&) {
+    consult<>(who, backend->node.actor(), leave{}, [this, who] {
+      reply(who, {{"detail", own.detail}});
+    });
+  }
+
+  void post_reform(client who, const http_request&) {
+    consult<>(who, backend->node.actor(), reform{}, [this, who] { reply(who, json::object()); });
+  }
+
+  void get_targets(client who, const http_request& request) {
+    auto port = number_in<std::uint16_t>(request, "port").value_or(server.bound().port);
+    std::vector<std::string> filters;
+    for (auto [each, last] = request.query.equal_range("tag"); each != last; ++each)
+      filters.push_back(each->second);
+    if (feed.current().epoch() == 0) // An error makes Prometheus keep the targets that it has.
+      return feed.send_view(who);
+    reply(who, targets_report(feed.current(), filters, port));
+  }
+
+  std::string token_;
+  std::size_t questions_ = 0;
+};
+
+api::api(const http_address& bind, std::string token, const std::string& token_remedy)
+    : routes_(std::make_shared<routes>(bind, std::move(token), token_remedy)) {}
+
+api::~api() = default;
+
+std::string api::url() const {
+  return "http://" + to_string(routes_->server.bound()) + "/";
+}
+
+void api::start(api_backend backend) {
+  // The library remembers who reported whom only from the first such request on.
+  ask<diagnostics>(
+      backend.node.actor(), get_diagnostics{}, [](auto&) {}, [](auto&) {});
+  routes_->backend = std::move(backend);
+  routes_->server.start([this](auto who, const auto& request) { routes_->serve(who, request); });
+}
+
+void api::stop() {
+  routes_->server.stop();
+  routes_->backend.reset();
+}
+
+void api::publish(const view_change& change) {
+  routes_->server.post([this, change] {
+    routes_->history.add(change);
+    routes_->feed.publish(change);
+  });
+}
+
+void api::publish(const status& latest, const std::optional<std::string>& event) {
+  routes_->server.post([this, latest, event] {
+    routes_->own = latest;
+    if (event)
+      routes_->feed.publish(*event);
+  });
+}
+
+} // namespace rapid::web

@@ -1,0 +1,48 @@
+#include <caf/actor_system.hpp>
+#include <caf/event_based_actor.hpp>
+
+#include "http/api.hpp"
+#include "http/event_json.hpp"
+#include "rapid/http.hpp"
+
+namespace rapid::http {
+
+namespace {
+
+/// Passes views and states on to the API, and stops that when the member ends.
+caf::behavior feed_api(caf::event_based_actor* self, const membership& member,
+                       const std::shared_ptr<web::api>& api, const web::tag_keeper& tags) {
+  self->join(member.statuses());
+  self->join(member.views());
+  self->monitor(member.actor());
+  self->set_down_handler([self](const caf::down_msg&) { self->quit(); });
+  self->attach_functor([api, tags] {
+    api->stop();
+    caf::anon_send_exit(tags, caf::exit_reason::user_shutdown); // Its timers would keep it alive.
+  });
+  return {[api](const view_change& change) { api->publish(change); },
+          [api, events = std::make_shared<web::status_events>()](const status& latest) {
+            api->publish(latest, events->next(latest.state));
+          }};
+}
+
+} // namespace
+
+caf::expected<std::string> serve(const membership& member, const options& given) {
+  try {
+    auto api = std::make_shared<web::api>(web::parse_http_address(given.bind), given.token,
+                                          "set options::token");
+    auto& system = member.actor().home_system();
+    auto tags = web::spawn_tag_keeper(system, member);
+    auto url = api->url();
+    api->start({member, tags});
+    system.spawn(feed_api, member, api, tags);
+    return url;
+  } catch (const std::invalid_argument& problem) {
+    return make_error(errc::invalid_option, problem.what());
+  } catch (const std::runtime_error& problem) {
+    return make_error(errc::cannot_start, problem.what());
+  }
+}
+
+} // namespace rapid::http

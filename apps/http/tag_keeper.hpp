@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include <rapid/membership.hpp>
+
+namespace rapid::web {
+
+struct tag_edit {
+  /// A key with no value is removed.
+  std::map<std::string, std::optional<std::string>> changes{};
+  /// Whether all other tags go.
+  bool replaces = false;
+};
+
+/// The tags that the member has asked for, which a view may not show yet.
+struct own_tags {
+  tag_map tags;
+};
+
+/// Applies edits from the API and from reloads one after the other, so that none undoes another.
+using tag_keeper = caf::typed_actor<caf::replies_to<tag_edit>::with<own_tags>>;
+
+tag_keeper spawn_tag_keeper(caf::actor_system& system, const membership& node);
+
+} // namespace rapid::web
+
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::web::tag_edit)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::web::own_tags)
