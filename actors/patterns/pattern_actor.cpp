@@ -18,6 +18,7 @@ caf::behavior pattern_actor::make_behavior() {
 }
 
 void pattern_actor::on_exit() {
+  context(system().dummy_execution_unit()); // The last one may have been borrowed, and be gone.
   end();
   demonitor(shared_->keeper);
   keep_alive_ = nullptr;
@@ -44,7 +45,8 @@ void answering_actor::answer(const caf::actor& reply_to, outcome result) {
 void answering_actor::flush() {
   for (auto& [to, batch] : outbox_) {
     places_.erase(to.id());
-    post(to, std::move(batch));
+    auto count = batch.outcomes.size();
+    post(to, std::move(batch), count);
   }
   outbox_.clear();
 }

@@ -2,6 +2,8 @@
 
 #include <caf/scheduler/abstract_coordinator.hpp>
 
+#include "actors/runtime/link_messages.hpp"
+
 namespace rapid::detail {
 
 namespace {
@@ -14,6 +16,11 @@ struct runnable_note final : caf::execution_unit {
 
   bool is_runnable = false;
 };
+
+bool is_frame(const caf::mailbox_element& mail) {
+  return mail.mid.is_async()
+         && mail.content().match_elements<frame_atom, std::uint64_t, std::string>();
+}
 
 /// How many messages an actor takes on a thread that it has borrowed.
 constexpr std::size_t borrowed_turn = 4;
@@ -33,8 +40,14 @@ void dynamic_actor::enqueue(caf::mailbox_element_ptr mail, caf::execution_unit* 
         reply{mail->mid.request_id().integer_value(), mail->move_content_to_message()});
   // With no unit the sender is no actor. It may be CAF's clock, which a handler would wait for.
   auto how = pace_.load(std::memory_order_relaxed);
-  if (how != pace::at_once || unit == nullptr)
-    return event_based_actor::enqueue(std::move(mail), how == pace::last ? nullptr : unit);
+  // A frame is a batch already.
+  if (unit != nullptr && (how == pace::at_once || (how == pace::last && is_frame(*mail))))
+    enqueue_and_run(std::move(mail), unit);
+  else
+    event_based_actor::enqueue(std::move(mail), how == pace::last ? nullptr : unit);
+}
+
+void dynamic_actor::enqueue_and_run(caf::mailbox_element_ptr mail, caf::execution_unit* unit) {
   runnable_note note{&system()};
   event_based_actor::enqueue(std::move(mail), &note);
   if (!note.is_runnable)

@@ -48,6 +48,8 @@ public:
 protected:
   using wake_timer::now;
 
+  static constexpr std::size_t least_batch = 8;
+
   /// A call passes several of these actors, and waking a thread for each would cost more than all
   /// their work. So one that has `load` calls under way, and at most one, runs on its sender's
   /// thread. With more, it queues up behind all other actors, and so finds its messages in batches.
@@ -61,6 +63,17 @@ protected:
     to->enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {},
                                           std::forward<Message>(message)),
                 context());
+  }
+
+  /// The same for so many calls or outcomes. Several are a batch already, and need not queue up.
+  template <class Message>
+  void post(const caf::actor& to, Message&& message, std::size_t count) {
+    auto* receiver = dynamic_cast<dynamic_actor*>(caf::actor_cast<caf::abstract_actor*>(to));
+    if (receiver == nullptr || count < least_batch)
+      return post(to, std::forward<Message>(message));
+    receiver->enqueue_and_run(caf::make_mailbox_element(nullptr, caf::make_message_id(), {},
+                                                        std::forward<Message>(message)),
+                              context());
   }
 
   bool has_mail() { return !mailbox().empty(); }
@@ -77,6 +90,9 @@ protected:
 
 private:
   enum class pace : std::uint8_t { ordinary, at_once, last };
+
+  /// Runs this actor here and now, unless it is running or scheduled.
+  void enqueue_and_run(caf::mailbox_element_ptr mail, caf::execution_unit* unit);
 
   std::atomic<pace> pace_ = pace::ordinary;
 };

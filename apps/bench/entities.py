@@ -14,7 +14,7 @@ CASES = [("rapid", "entities", 256), ("erlang", "entities", 256), ("rapid", "pla
 
 def start_erlang(cluster: Cluster, folder: str) -> Process:
     """Returns the node that makes the load. Idle schedulers sleep, as CAF's workers do here."""
-    source = Path(__file__).parent / "erlang" / "counters.erl"
+    source = Path(__file__).parent / "erlang" / "entity_load.erl"
     subprocess.run(["erlc", "-o", folder, source], check=True)
     cluster.start("epmd", "-address", "127.0.0.1")
     cluster.idle(0.3)
@@ -22,7 +22,7 @@ def start_erlang(cluster: Cluster, folder: str) -> Process:
     def start(name: str, *arguments: str) -> Process:
         return cluster.start("erl", "-noshell", "-pa", folder, "-setcookie", "bench", "-start_epmd",
                              "false", "+sbwt", "none", "-name", f"{name}@127.0.0.1", "-s",
-                             "counters", name, *arguments)
+                             "entity_load", name, *arguments)
     host = start("host")
     cluster.wait(lambda: bool(host.said("ready")))
     return start("load", "host@127.0.0.1")

@@ -29,7 +29,7 @@ public:
       case 0:
         return probe();
       case 1:
-        return wire::ack{probe(), input_.ConsumeBool(), below(130)};
+        return wire::ack{probe(), input_.ConsumeBool(), below(130), input_.ConsumeBool()};
       case 2:
         return wire::alerts{several(&nonsense::some_alert)};
       case 3:
@@ -37,7 +37,7 @@ public:
       case 4:
         return wire::decisions{several(&nonsense::some_decision)};
       case 5:
-        return wire::fetch{id()};
+        return wire::fetch{id(), input_.ConsumeBool()};
       case 6:
         return wire::snapshot{{{head.lineage, view_.lineage().low},
                                head.at,

@@ -4,10 +4,13 @@
 #include <boost/test/unit_test.hpp>
 #include <fstream>
 
+#include "consensus/leases/hosts.hpp"
 #include "messages/codec.hpp"
+#include "messages/link_codec.hpp"
 #include "messages/seal.hpp"
 #include "messages/stored.hpp"
 #include "tests/messages/sample_packets.hpp"
+#include "topology/placement.hpp"
 
 using namespace rapid;
 using namespace rapid::detail;
@@ -44,6 +47,35 @@ BOOST_AUTO_TEST_CASE(every_packet_is_written_and_read_as_released) {
     const auto* packet = std::get_if<wire::packet>(&decoded);
     BOOST_TEST((packet != nullptr && wire::encode(packet->head, packet->body) == bytes), name);
   }
+}
+
+BOOST_AUTO_TEST_CASE(what_the_patterns_say_and_where_they_put_keys_is_as_released) {
+  const instant at{duration{77}};
+  const frame whole{frame::kind::open,
+                    1,
+                    2,
+                    {3, 4},
+                    {5, 6},
+                    {{"entry", {"signature"}, true}},
+                    {{7, 8, "key", "content", at, 9}},
+                    at,
+                    {{10, fate::moved, "why", 11}},
+                    interface_map{{"offer", {"signature"}}},
+                    true,
+                    "cause"};
+  auto bytes = golden("link_frame", encode_frame(whole));
+  BOOST_TEST(encode_frame(decode_frame(bytes).value()) == bytes);
+  BOOST_TEST(!decode_frame(bytes.substr(0, bytes.size() - 1)));
+  bytes = golden("member_question",
+                 encode_question({member_question::topic::release, 1, duration{2}, 3}));
+  BOOST_TEST(encode_question(decode_question(bytes).value()) == bytes);
+  bytes = golden("member_answer", encode_answer({true, true, duration{1}, {"key"}}));
+  BOOST_TEST(encode_answer(decode_answer(bytes).value()) == bytes);
+  const std::vector hosts{placement_hash("a"), placement_hash("b"), placement_hash("c")};
+  auto places = mark_of("entities account on role=bank");
+  for (int key = 0; key < 16; ++key)
+    places += std::to_string(place(std::to_string(key), hosts));
+  golden("key_placement", places);
 }
 
 BOOST_AUTO_TEST_CASE(ids_and_rings_are_derived_as_released) {

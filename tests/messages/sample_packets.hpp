@@ -64,6 +64,8 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
        wire::server_query{"default", {5, 4, 2, topology_kind::zones, true}, 21, {1, 2}, {v6}}},
       {"server_answer", wire::server_answer{21, {1, 2}, {}, 22}},
       {"hint", wire::hint{{1, 2}}},
+      {"ack_of_a_voter", wire::ack{{1, 2}, false, 0, true}},
+      {"client_fetch", wire::fetch{{1, 2}, true}},
       {"ack_with_turn_clock", wire::ack{{1, 2}, false, 127}},
       {"piece", wire::piece{21, 1, 2, "text"}},
       {"named_seed_query", wire::seed_query{"default", 21, v6, {1, 2}, false, "a.test:80"}},

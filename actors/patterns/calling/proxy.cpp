@@ -1,5 +1,6 @@
 #include "actors/patterns/calling/proxy.hpp"
 
+#include "actors/runtime/joint_wakeup.hpp"
 #include "topology/attributes.hpp"
 
 namespace rapid::detail {
@@ -19,6 +20,9 @@ errc cause_of(fate end) {
   }
 }
 
+/// So that the other member works on the first calls of a crowd while this one takes the rest.
+constexpr std::uint64_t max_gathered_calls = 64;
+
 /// So that it can be added to any instant.
 constexpr std::chrono::years longest_timeout{10};
 
@@ -37,11 +41,11 @@ caf::behavior proxy::begin() {
   note_load(0);
   on_other([this](caf::message content) {
     take_message(std::move(content));
-    flush_soon();
+    last_call_ % max_gathered_calls == 0 ? flush() : flush_soon();
   });
   return {
       [this](outcome_batch& batch) {
-        for (auto& each : batch.outcomes)
+        for (const joint_wakeup senders{*this}; auto& each : batch.outcomes)
           take_outcome(batch.from, each);
         flush_soon();
       },
@@ -128,8 +132,11 @@ proxy::sending proxy::send_to(call_entry& each, const member& who) {
 
 void proxy::flush() {
   note_load(calls_.size());
-  for (auto* to : unsent_)
-    post(to->callee, call_batch{this, target_, false, std::exchange(to->unsent, {})});
+  for (auto* to : unsent_) {
+    auto count = to->unsent.size();
+    post(to->callee, call_batch{this, target_, false, std::exchange(to->unsent, {})}, count);
+    to->unsent.reserve(std::min<std::size_t>(count, 64));
+  }
   unsent_.clear();
   if (!calls_.empty())
     wake_at(std::min(calls_.begin()->second.deadline, retry_at_.value_or(instant::max())));

@@ -3,6 +3,7 @@
 #include "actors/patterns/hosting/deliveries.hpp"
 #include "actors/patterns/hosting/held_calls.hpp"
 #include "actors/patterns/links/questioning_actor.hpp"
+#include "actors/runtime/joint_wakeup.hpp"
 #include "consensus/leases/handover.hpp"
 #include "consensus/leases/release_answering.hpp"
 
@@ -154,7 +155,7 @@ private:
     if (batch.is_own)
       take_questions(batch);
     else
-      for (auto& each : batch.calls)
+      for (const joint_wakeup instances{*this}; auto& each : batch.calls)
         admit({batch.reply_to, std::move(each)});
     flush_soon();
   }

@@ -174,8 +174,8 @@ private:
       }
     }
     note_load(open_.size());
-    if (!batch.calls.empty())
-      post(found->callee, std::move(batch));
+    if (auto count = batch.calls.size(); count > 0)
+      post(found->callee, std::move(batch), count);
   }
 
   void send_back(outcome result) {

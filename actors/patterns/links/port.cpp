@@ -27,7 +27,7 @@ private:
         on_frame([this](std::uint64_t token, std::string& bytes) {
           auto from = caf::actor_cast<caf::actor>(current_sender());
           if (auto session = from ? session_of(token) : nullptr)
-            post(session, frame_arrived{std::move(from), std::move(bytes)});
+            post(session, frame_arrived{std::move(from), std::move(bytes)}, least_batch);
         }),
         on_old_entry(this,
                      [this](old_entry told) {

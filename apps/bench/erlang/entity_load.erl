@@ -1,7 +1,7 @@
 %% What entity_load.cpp does, on distributed Erlang. The node `host` has 1,000 counters behind one
 %% registered process, which starts each with its first request. The node `load` reads lines of
 %% `entities IN_FLIGHT MILLISECONDS`, and answers each as entity_load.cpp does.
--module(counters).
+-module(entity_load).
 -export([host/0, load/1]).
 
 host() ->
