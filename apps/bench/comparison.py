@@ -112,7 +112,8 @@ class Trial:
         return self.timed(lambda: self.add(self.size - 1))
 
     def idle(self) -> Figures:
-        self.cluster.idle(self.effort.choose(3, 0))
+        # A large bootstrap makes tries late, and such edges are probed steadily for ten intervals.
+        self.cluster.idle(self.effort.choose(3 if self.size <= 100 else 15, 0))
         everybody = [*self.members.values(), *self.servers]
         cpu, traffic = [each.cpu_seconds() for each in everybody], loopback_totals()
         began = time.monotonic()

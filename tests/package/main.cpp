@@ -1,8 +1,9 @@
-// Runs a cluster of two on sockets, and one of three in the test kit.
+// Runs a cluster of two on sockets, and two more in the test kit.
 
 #include <future>
 #include <iostream>
 
+#include <caf/actor_system_config.hpp>
 #include <caf/event_based_actor.hpp>
 #include <rapid/patterns.hpp>
 #include <rapid/rapid.hpp>
@@ -38,10 +39,22 @@ bool a_crash_is_noticed() {
   return formed && size == 2;
 }
 
+bool an_entity_answers() {
+  const caf::actor_system_config config; // Yours, with its message types.
+  rapid::testing::cluster cluster{config};
+  auto host = rapid::patterns::start(cluster.start());
+  auto client = rapid::patterns::start(cluster.start({.client = true}));
+  host->host_entities("double", "", 1min,
+                      [](caf::event_based_actor*, const rapid::patterns::instance&) {
+                        return caf::behavior{[](int number) { return 2 * number; }};
+                      });
+  return cluster.ask_and_wait<int>(client->entities("double", ""), 21) == 42;
+}
+
 int main() {
-  rapid::testing::cluster cluster;
-  auto ok = rapid::patterns::start(cluster.start()) && two_members_meet() && a_crash_is_noticed();
+  auto ok = an_entity_answers() && two_members_meet() && a_crash_is_noticed();
 #ifdef WITH_HTTP
+  rapid::testing::cluster cluster;
   ok = ok
        && rapid::http::serve(cluster.start(), {.bind = "?"}).error() == rapid::errc::invalid_option;
 #endif

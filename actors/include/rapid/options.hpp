@@ -120,8 +120,8 @@ struct options {
   bool client = false;
 };
 
-/// Adds the `rapid.*` options and the library's error texts. Call it before the configuration is
-/// parsed and before the actor system exists.
+/// Adds the `rapid.*` options and the library's error texts, and makes CAF's node id random. Call
+/// it before the configuration is parsed and before the actor system exists.
 void configure(caf::actor_system_config& config);
 
 } // namespace rapid

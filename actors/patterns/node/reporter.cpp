@@ -108,6 +108,9 @@ private:
                                                                  : "connecting",
                                link->detail});
     auto whole = std::exchange(report_, {});
+    std::ranges::sort(whole.shares, {}, [](const pattern_report::share& x) {
+      return std::tuple{x.name, x.host.name(), x.host.id()};
+    });
     for (auto& each : std::exchange(askers_, {}))
       each.deliver(whole);
   }
