@@ -9,6 +9,10 @@
 
 namespace rapid::detail {
 
+/// Counts the turns that instances have begun on this thread. It stands still while an actor
+/// handles one message.
+inline thread_local std::uint64_t turns_on_this_thread = 0;
+
 /// The calls that wait in one actor's mailbox. It counts them, since CAF's mailboxes have no bound,
 /// and no size that another actor may read. And it keeps a call from its handler once its deadline
 /// has passed.
@@ -34,6 +38,8 @@ public:
 private:
   using ticket = std::shared_ptr<const std::shared_ptr<const clock>>;
 
+  using turn = std::pair<const void*, std::uint64_t>;
+
   class mail final : public caf::mailbox_element {
   public:
     mail(caf::strong_actor_ptr from, caf::message_id id, caf::message content, instant deadline,
@@ -47,17 +53,19 @@ private:
     caf::message copy_content_to_message() const override { return opened(); }
 
   private:
-    /// CAF first looks at the content when the message's turn has come. A late one then becomes a
-    /// system message, which CAF answers with an error by itself.
+    /// CAF looks at the content when the message's turn has come, and again in a later turn if the
+    /// actor has skipped it. A late one then becomes a system message, which CAF answers with an
+    /// error by itself. It must not change within a turn.
     caf::message& opened() const {
-      if (auto due = std::exchange(deadline_, instant::max());
-          due != instant::max() && (*ticket_)->now() >= due)
+      const turn current{&turns_on_this_thread, turns_on_this_thread};
+      if (std::exchange(last_look_, current) != current && (*ticket_)->now() >= deadline_)
         content_ = caf::make_message(caf::sys_atom::value, caf::get_atom::value, "expired");
       return content_;
     }
 
     mutable caf::message content_;
-    mutable instant deadline_;
+    instant deadline_;
+    mutable turn last_look_{};
     ticket ticket_;
   };
 

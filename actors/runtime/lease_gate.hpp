@@ -5,7 +5,7 @@
 
 #include <caf/scheduler/abstract_coordinator.hpp>
 
-#include "actors/runtime/wake_timer.hpp"
+#include "actors/runtime/backlog.hpp"
 #include "rapid/detail/instance_recipe.hpp"
 
 namespace rapid::detail {
@@ -53,6 +53,7 @@ public:
   void end_at(instant when) noexcept { end_ = when; }
 
   verdict admit(caf::scheduled_actor& actor) override {
+    ++turns_on_this_thread;
     if (auto found = judge(); found != verdict::wait)
       return found;
     const std::lock_guard lock{lease_->mutex_};

@@ -14,10 +14,10 @@ void departures::on(const view_seen& latest) {
         pending_.push_back(
             {latest.view.epoch(), who.id(), with_margin(terms_of(who, terms_).lease)});
   }
-  // Voters of release 0.1.0 go on confirming a view after they have voted. So a host, which has a
-  // lease anyway, counts from when a quorum has shown that it has the new one.
-  if (!is_host_)
-    begin_waiting(latest.view.epoch());
+  // Voters of release 0.1.0 go on confirming a view after they have voted, and no tag shows them
+  // all. So a wait counts from when a quorum has shown that it has the new view.
+  if (!pending_.empty() && !pending_.back().over_at)
+    tell(confirmation_needed{pending_.back().epoch});
   advance();
 }
 
@@ -37,14 +37,10 @@ void departures::start_afresh() {
 }
 
 void departures::on(const lease_renewed& news) {
-  begin_waiting(news.epoch);
-  advance();
-}
-
-void departures::begin_waiting(std::uint64_t up_to) {
   for (auto& each : pending_)
-    if (each.epoch <= up_to && !each.over_at)
+    if (each.epoch <= news.epoch && !each.over_at)
       each.over_at = now() + each.wait;
+  advance();
 }
 
 void departures::on(const old_member_settled& news) {

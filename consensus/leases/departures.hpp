@@ -15,7 +15,6 @@ public:
   departures(environment given, own_terms terms) : machine(std::move(given)), terms_(terms) {}
 
   void on(const view_seen& latest);
-  void on(const lease_needed&) { is_host_ = true; }
   void on(const lease_renewed& news);
   void on(const old_member_settled& news);
   void on(const member_asked& asked);
@@ -32,12 +31,10 @@ private:
   };
 
   void start_afresh();
-  void begin_waiting(std::uint64_t up_to);
   void ask_around();
   void advance();
 
   own_terms terms_;
-  bool is_host_ = false;
   view_seen seen_;
   std::vector<departure> pending_; // By epoch.
   bool is_guessing_ = false;       // The first of them is a guess.

@@ -26,6 +26,12 @@ struct view_seen {
 /// This member hosts a name, and so needs a lease.
 struct lease_needed {};
 
+/// A wait can begin only once a quorum has held the view of that epoch, so even a member that hosts
+/// nothing needs one grant for it.
+struct confirmation_needed {
+  std::uint64_t epoch = 0;
+};
+
 /// Instances may work until then, and a quorum has held the view of that epoch.
 struct lease_renewed {
   instant until;

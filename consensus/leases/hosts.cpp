@@ -36,9 +36,19 @@ std::string mark_of(std::string_view entry) {
   return to_string(member_id{placement_hash(entry), 0}).substr(0, 8);
 }
 
+std::string to_tag(const std::vector<std::string>& entries) {
+  if (entries.size() > max_marks)
+    return "*";
+  std::string marks;
+  for (const auto& entry : entries)
+    marks += (marks.empty() ? "" : ",") + mark_of(entry);
+  return marks;
+}
+
 bool has_mark(const member& who, std::string_view mark) {
   auto tag = who.tags().find(hosts_tag);
-  return tag != who.tags().end() && tag->second.find(mark) != std::string::npos;
+  return tag != who.tags().end()
+         && (tag->second == "*" || tag->second.find(mark) != std::string::npos);
 }
 
 std::vector<member> hosts_of(const view& all, std::string_view tag) {

@@ -12,8 +12,10 @@ namespace rapid::detail {
 inline constexpr std::string_view port_tag = "rapid.port";
 /// Its `lease_terms`. Release 0.1.0 lacks it.
 inline constexpr std::string_view lease_tag = "rapid.lease";
-/// The `mark_of` each name that it hosts, with commas between.
+/// The `mark_of` each name that it hosts, with commas between. With more than `max_marks` it is
+/// `*`, and the member counts as a host of every name.
 inline constexpr std::string_view hosts_tag = "rapid.hosts";
+inline constexpr std::size_t max_marks = 128;
 /// It is about to leave, and takes no more keys.
 inline constexpr std::string_view leaving_tag = "rapid.leaving";
 
@@ -47,6 +49,9 @@ duration with_margin(duration span);
 
 /// A short hash that stands for a hosted name in `hosts_tag`.
 std::string mark_of(std::string_view entry);
+
+/// The value of `hosts_tag`.
+std::string to_tag(const std::vector<std::string>& entries);
 
 bool has_mark(const member& who, std::string_view mark);
 

@@ -26,10 +26,16 @@ public:
     advance();
   }
 
+  void on(const confirmation_needed& wish) {
+    unconfirmed_ = wish.epoch;
+    advance();
+  }
+
   void on(const view_seen& latest) {
     if (latest.self != seen_.self) {
       phase_ = unleased{};
       asked_.clear();
+      unconfirmed_ = 0;
     }
     seen_ = latest;
     if (auto next = choose_grantor(); std::exchange(grantor_, next) != next)
@@ -87,6 +93,9 @@ private:
   }
 
   void renew(instant until, std::uint64_t epoch) {
+    unconfirmed_ = epoch >= unconfirmed_ ? 0 : unconfirmed_;
+    if (!is_needed_)
+      return tell(lease_renewed{until, epoch});
     if (const auto* held = std::get_if<leased>(&phase_))
       until = std::max(until, held->until);
     if (until <= now())
@@ -106,7 +115,7 @@ private:
 
   void advance() {
     watch_the_end();
-    if (!is_needed_ || seen_.view.epoch() == 0)
+    if ((!is_needed_ && unconfirmed_ == 0) || seen_.view.epoch() == 0)
       return;
     if (now() >= renew_at_) {
       renew_at_ = now() + length_ / 3;
@@ -149,6 +158,7 @@ private:
   duration length_;
   bool takes_grants_;
   bool is_needed_ = false;
+  std::uint64_t unconfirmed_ = 0; // The epoch of a `confirmation_needed` that still stands.
   std::variant<unleased, leased, lapsed> phase_;
   view_seen seen_;
   member_id grantor_;

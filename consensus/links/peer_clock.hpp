@@ -14,10 +14,11 @@ namespace rapid::detail {
 class peer_clock {
 public:
   void note(instant theirs, instant now) {
-    // An earlier bound fades, since the clocks may drift apart.
-    auto faded = offset_ ? *offset_ - (now - noted_at_) / 1000 : duration::min();
-    offset_ = std::max(theirs - now, faded);
-    noted_at_ = now;
+    // The best bound counts, but not for long, since the clocks may drift apart.
+    if (!offset_ || theirs - now >= *offset_ || now - noted_at_ > std::chrono::seconds{10}) {
+      offset_ = theirs - now;
+      noted_at_ = now;
+    }
   }
 
   instant convert(instant ours) const { return ours + offset_.value_or(duration{}); }

@@ -59,6 +59,11 @@ struct fixture : testing::cluster {
                 self->request(mute, busy, 0).await([] {}, [](const caf::error&) {});
               },
               [=](const std::string& key) -> int { throw std::runtime_error("overdrawn: " + key); },
+              [=](const std::string&, caf::timespan loading) {
+                self->delayed_send(self, loading, caf::ok_atom::value);
+                self->set_default_handler(caf::skip);
+                self->become(caf::keep_behavior, [=](caf::ok_atom) { self->unbecome(); });
+              },
               [=](int) { return own.key; }};
     };
     BOOST_REQUIRE(!nodes[0].host_entities("account", "", 10min, account));
@@ -122,6 +127,15 @@ BOOST_AUTO_TEST_CASE(a_key_and_a_singleton_can_be_located) {
   BOOST_CHECK(patterns::start(members[1]).error() == errc::wrong_state);
 }
 
+BOOST_AUTO_TEST_CASE(a_member_can_host_more_names_than_its_tags_could_list) {
+  auto tenant = [](caf::event_based_actor*, const patterns::instance&) -> caf::behavior {
+    return {[](int) {}};
+  };
+  for (int number = 0; number < 600; ++number)
+    BOOST_REQUIRE(!nodes[0].host_singleton(std::to_string(number), "", tenant));
+  BOOST_CHECK(ask_and_wait<void>(nodes[2].singleton("599", ""), 0));
+}
+
 BOOST_AUTO_TEST_CASE(an_unregistered_type_is_named_in_a_request_and_in_an_answer) {
   auto accounts = nodes[1].entities("account", {.key = &bank::unregistered::owner});
   for (const auto& error :
@@ -137,9 +151,11 @@ BOOST_AUTO_TEST_CASE(a_request_that_has_timed_out_is_not_applied_later) {
   auto accounts = nodes[1].entities("account", {.key = &bank::deposit::owner, .timeout = 500ms});
   auto mute = system().spawn(
       []() -> caf::behavior { return {[](int) { return caf::delegated<void>{}; }}; });
-  // In the entity's mailbox, in a paused host's socket, and behind a partition.
+  // In the entity's mailbox, skipped by the entity, in a paused host's socket, and behind a
+  // partition.
   for (const auto& hold_up : std::vector<std::function<void()>>{
            [&] { ask_and_wait<void>(accounts, std::string{"1"}, caf::timespan{2s}, mute); },
+           [&] { ask_and_wait<void>(accounts, std::string{"1"}, caf::timespan{2s}); },
            [&] { pause(members[0], 2s); }, [&] { cut_off({members[0]}); }}) {
     BOOST_CHECK(ask_and_wait<std::string>(accounts, bank::deposit{1, 1}));
     hold_up();
@@ -148,9 +164,9 @@ BOOST_AUTO_TEST_CASE(a_request_that_has_timed_out_is_not_applied_later) {
     heal();
     advance(15s);
   }
-  BOOST_TEST(*applied == 3);
-  BOOST_TEST(counted(0, "calls_expired") == 3U);
-  BOOST_TEST(counted(1, "calls_timed_out") == 3U);
+  BOOST_TEST(*applied == 4);
+  BOOST_TEST(counted(0, "calls_expired") == 4U);
+  BOOST_TEST(counted(1, "calls_timed_out") == 4U);
   caf::anon_send_exit(mute, caf::exit_reason::user_shutdown);
 }
 

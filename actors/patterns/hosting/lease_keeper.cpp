@@ -66,6 +66,8 @@ private:
           tell_hosts(news);
           feed(departures_, news);
         })
+        .call<confirmation_needed>(
+            [this](const confirmation_needed& wish) { feed(renewal_, wish); })
         .call<lease_lost>([this](const lease_lost& news) { tell_hosts(news); })
         .call<departures_over>([this](const departures_over& news) { tell_hosts(over_ = news); });
   }
@@ -109,7 +111,6 @@ private:
     tell(host, over_);
     for (const auto& [who, epoch] : old_settled_)
       tell(host, old_member_settled{who, epoch});
-    feed(departures_, lease_needed{});
     feed(renewal_, lease_needed{});
     flush_soon();
   }

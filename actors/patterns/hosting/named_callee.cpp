@@ -21,7 +21,7 @@ private:
     return {
         [this](call_batch& batch) {
           for (auto& each : batch.calls)
-            open_.send(*this, batch.reply_to, each, target_, waiting_);
+            hand_on(batch.reply_to, each);
           wake_at(now() + sweep_gap);
           flush_soon();
         },
@@ -45,6 +45,13 @@ private:
     if (target_)
       demonitor(std::exchange(target_, nullptr).address());
     open_.clear();
+  }
+
+  void hand_on(const caf::actor& reply_to, call& each) {
+    if (now() < each.deadline)
+      return open_.send(*this, reply_to, each, target_, waiting_);
+    shared().count(counter::calls_expired);
+    answer(reply_to, {each.number, fate::expired, "its deadline passed on its way"});
   }
 
   /// One that ends normally may have left its answers to another actor.

@@ -16,6 +16,9 @@ constexpr std::size_t max_frame_bytes = std::size_t{64} << 10U;
 /// that have not heard of it yet.
 constexpr std::chrono::seconds removal_grace{10};
 
+/// An idle link pings so often, to keep its reading of the peer's clock fresh.
+constexpr duration idle_ping_gap = std::chrono::seconds{50};
+
 } // namespace
 
 link_base::link_base(caf::actor_config& config, pattern_context_ptr own, link_task task)
@@ -82,6 +85,7 @@ void link_base::report() {
 void link_base::note_offers(interface_map offers) {
   state_.offers = std::make_shared<const interface_map>(std::move(offers));
   is_up() ? report() : feed(life_, link_opened{});
+  wake_at(now() + idle_ping_gap);
 }
 
 void link_base::note_down(const caf::actor_addr& who, const caf::error&) {
@@ -190,12 +194,15 @@ void link_base::tend() {
               "no answer came from " + peer_name_);
   }
   // Only bytes that go unacknowledged show that a connection is dead.
-  if (is_up() && remote_ && !carried_.empty() && now() - last_sent_ >= times().link_gap()) {
+  auto ping_gap = carried_.empty() ? idle_ping_gap : times().link_gap();
+  if (is_up() && remote_ && now() - last_sent_ >= ping_gap) {
     last_sent_ = now();
     transmit({});
   }
   if (!carried_.empty())
     wake_at(now() + sweep_gap);
+  else if (is_up() && remote_)
+    wake_at(last_sent_ + idle_ping_gap);
   flush();
   if (is_removed() && now() < *end_at_)
     wake_at(end_at_);

@@ -33,6 +33,13 @@ caf::actor link_pool::find_or_make(const member_id& peer) {
   return links_[peer] = spawn_old_link(shared, std::move(task));
 }
 
+void link_pool::close() {
+  std::map<member_id, caf::actor> last; // Released after the lock, since a link may end with that.
+  const std::lock_guard lock{mutex_};
+  seen_ = {};
+  last.swap(links_);
+}
+
 void link_pool::follow(const directory& latest) {
   const std::lock_guard lock{mutex_};
   auto is_same = std::exchange(incarnation_, latest.incarnation) == latest.incarnation;

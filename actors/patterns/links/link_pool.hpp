@@ -18,6 +18,9 @@ public:
   /// For the directory keeper, before it publishes a view.
   void follow(const directory& latest);
 
+  /// For its end. The links end with it, and leave CAF's connections to the application.
+  void close();
+
   const pattern_context_ptr shared;
 
 private:

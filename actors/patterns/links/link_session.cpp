@@ -118,6 +118,7 @@ private:
     if (whole.sequence != ++received_ || targets_.size() > max_link_targets
         || !std::ranges::all_of(whole.calls, is_known))
       return reset(from, serial_, "CAF has changed connections, and lost a message");
+    is_pinged_ = is_pinged_ || whole.calls.empty();
     for (auto first = whole.calls.begin(); first != whole.calls.end();) {
       auto last = std::find_if(first, whole.calls.end(),
                                [&](const frame::call& x) { return x.target != first->target; });
@@ -194,7 +195,8 @@ private:
   void flush() override {
     auto is_closed = is_closing_ && open_.empty();
     out_.is_closed = is_closed && link_ && !std::exchange(has_told_closed_, true);
-    if (link_ && (!out_.outcomes.empty() || out_.offers || out_.is_closed)) {
+    auto is_pinged = std::exchange(is_pinged_, false);
+    if (link_ && (is_pinged || !out_.outcomes.empty() || out_.offers || out_.is_closed)) {
       out_.serial = serial_;
       out_.sequence = ++sent_;
       out_.clock = now();
@@ -217,6 +219,7 @@ private:
   std::unordered_set<std::uint64_t> open_; // The application's calls that have no outcome yet.
   frame out_;
   instant idle_at_{};
+  bool is_pinged_ = false;
   bool is_closing_ = false;
   bool has_told_closed_ = false;
   caf::response_promise closed_;

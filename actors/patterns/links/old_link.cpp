@@ -78,7 +78,9 @@ private:
     }
     for (auto& each : calls) {
       auto found = offers_.find(each.target->entry);
-      if (found == offers_.end())
+      if (now() >= each.what.deadline)
+        settle({each.number, fate::expired, "its deadline passed before it could be sent"});
+      else if (found == offers_.end())
         settle({each.number, fate::unknown_name, "its member has nothing of that name"});
       else if (!fits(found->second.interface, each.target->interface))
         settle({each.number, fate::wrong_type, "its actor does not have this handle's interface"});

@@ -20,7 +20,7 @@ public:
 
   void on_exit() override {
     own_ = {{}, own_.incarnation + 1};
-    links_->follow(own_);
+    links_->close();
     links_->shared->publish(std::make_shared<const directory>(own_));
     followers_.clear();
     member_.reset();
@@ -109,15 +109,15 @@ private:
     if (request.what.plain)
       monitor(request.what.plain);
     offers[request.entry] = std::move(request.what);
-    std::string marks;
+    std::vector<std::string> hosted;
     for (const auto& [entry, each] : offers)
       if (each.hosted)
-        marks += (marks.empty() ? "" : ",") + mark_of(entry);
+        hosted.push_back(entry);
     own_.offers = std::make_shared<const offer_map>(std::move(offers));
     publish();
     if (is_hosted)
       send_request(caf::actor_cast<caf::actor>(member_->actor()),
-                   caf::make_message(add_tags{{{std::string{hosts_tag}, marks}}}));
+                   caf::make_message(add_tags{{{std::string{hosts_tag}, to_tag(hosted)}}}));
   }
 
   void forget(const caf::actor_addr& who) {

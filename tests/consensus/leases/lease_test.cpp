@@ -110,6 +110,15 @@ BOOST_FIXTURE_TEST_CASE(a_grant_for_a_former_id_renews_nothing, lease_holder) {
   BOOST_TEST(get({.yes = true, .span = 1s}) == "");
 }
 
+BOOST_FIXTURE_TEST_CASE(a_member_that_hosts_nothing_asks_only_until_a_view_is_confirmed,
+                        asking<lease_renewal>) {
+  start(duration{1s}, true);
+  BOOST_TEST(on(seen(second)) == "");
+  BOOST_TEST(on(confirmation_needed{2}) == "ask_member");
+  BOOST_TEST(get({.yes = true, .span = 1s}) == "lease_renewed");
+  BOOST_TEST(wait(10s) == "");
+}
+
 BOOST_FIXTURE_TEST_CASE(a_lapsed_lease_is_lost_late_and_later_during_a_change, lease_holder) {
   get({.yes = true, .span = 1s});
   BOOST_TEST(times_in(wait(3900ms), "lease_lost") == 0);
@@ -136,10 +145,9 @@ BOOST_FIXTURE_TEST_CASE(a_roll_call_is_good_for_its_own_view_alone, lease_giver)
 
 BOOST_FIXTURE_TEST_CASE(a_removed_host_is_waited_out_by_its_own_lease, asking<departures>) {
   start(usual_terms);
-  on(lease_needed{});
   on(seen(second));
   BOOST_TEST(get({.yes = true}) == "departures_over");
-  on(seen(third));
+  BOOST_TEST(on(seen(third)) == "confirmation_needed");
   BOOST_TEST(wait(10s) == ""); // No quorum has shown the view yet.
   on(lease_renewed{now + 1s, 3});
   BOOST_TEST(wait(2299ms) == "");
@@ -156,6 +164,7 @@ BOOST_FIXTURE_TEST_CASE(a_newcomer_waits_as_it_is_told_or_else_the_longest_lease
   BOOST_TEST(wait(100ms) == "departures_over");
   start(usual_terms);
   on(seen(second));
+  on(lease_renewed{now + 1s, 2});
   BOOST_TEST(times_in(wait(3300ms), "departures_over") == 0);
   BOOST_TEST(times_in(wait(100ms), "departures_over") == 1);
 }

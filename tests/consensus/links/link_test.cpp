@@ -44,7 +44,9 @@ BOOST_AUTO_TEST_CASE(a_reading_that_was_held_up_does_not_bring_deadlines_forward
   const instant now{1h};
   theirs.note(now + 100s, now);
   theirs.note(now + 101s, now + 9s);
-  BOOST_CHECK(theirs.convert(now) == now + 100s - 9ms);
+  BOOST_CHECK(theirs.convert(now) == now + 100s);
+  theirs.note(now + 110s, now + 11s); // Their clock is the slower.
+  BOOST_CHECK(theirs.convert(now) == now + 99s);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
