@@ -19,16 +19,16 @@ struct shared_jobs {
 
 /// Runs jobs until none is left. It first calls in the next worker, so that a slow job holds up no
 /// more than it would on CAF's own queue.
-class job_runner_share final : public caf::resumable, public caf::ref_counted {
+class joint_job final : public caf::resumable, public caf::ref_counted {
 public:
-  job_runner_share(std::shared_ptr<shared_jobs> jobs, std::size_t workers)
+  joint_job(std::shared_ptr<shared_jobs> jobs, std::size_t workers)
       : jobs_(std::move(jobs)), workers_(workers) {}
 
   resume_result resume(caf::execution_unit* unit, std::size_t most) override {
     auto& scheduler = unit->system().scheduler();
     const auto& all = jobs_->all;
     if (workers_ > 1 && jobs_->next + 1 < all.size())
-      scheduler.enqueue(new job_runner_share{jobs_, workers_ - 1});
+      scheduler.enqueue(new joint_job{jobs_, workers_ - 1});
     for (auto i = jobs_->next++; i < all.size(); i = jobs_->next++) {
       if (all[i]->resume(unit, most) == resume_later)
         scheduler.enqueue(all[i]);
@@ -46,6 +46,13 @@ private:
   std::size_t workers_;
 };
 
+void schedule_jointly(caf::scheduler::abstract_coordinator& scheduler,
+                      std::vector<caf::resumable*> all) {
+  auto jobs = std::make_shared<shared_jobs>();
+  jobs->all = std::move(all);
+  scheduler.enqueue(new joint_job{std::move(jobs), scheduler.num_workers()});
+}
+
 } // namespace
 
 joint_wakeup::~joint_wakeup() {
@@ -57,9 +64,7 @@ joint_wakeup::~joint_wakeup() {
       outer_->exec_later(job);
     return;
   }
-  auto jobs = std::make_shared<shared_jobs>();
-  jobs->all = std::move(jobs_);
-  scheduler.enqueue(new job_runner_share{std::move(jobs), scheduler.num_workers()});
+  schedule_jointly(scheduler, std::move(jobs_));
 }
 
 } // namespace rapid::detail

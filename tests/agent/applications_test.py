@@ -109,7 +109,8 @@ class Applications(AgentTest):
                               ("cannot load certificate", {"certificate": "one.key"}),
                               ("cannot load private key", {"key": "other.key"}),
                               ("cannot load trusted CA", {"cafile": self.write("text", "text")})]:
-            flags = [f"--openssl.{name}={path}" for name, path in {**good, **change}.items() if path]
+            files = {**good, **change}
+            flags = [f"--openssl.{name}={path}" for name, path in files.items() if path]
             process = self.run_on(0, NEW, "tls", *flags)
             self.assertEqual(self.await_exit(process), 1)
             self.wait(lambda: process.said(words))

@@ -28,7 +28,8 @@ class Clients(AgentTest):
         self.assertEqual(self.await_exit(self.agents[8]), 0)
 
     def test_what_a_client_cannot_have_is_refused(self):
-        for words, flags in [("give seeds", []), ("its tags", ["--join", "127.1.0.1", "--tag", "k=v"]),
+        for words, flags in [("give seeds", []),
+                             ("its tags", ["--join", "127.1.0.1", "--tag", "k=v"]),
                              ("no health", ["--join", "127.1.0.1", "--health-check", "true"])]:
             self.assertIn(words, self.rapid("agent", "--client", *flags, status=2))
 

@@ -110,9 +110,9 @@ public:
 
   /// The same, with options.
   template <class Handle = caf::actor>
-  Handle lookup(const std::string& name, const member_id& where, proxy_options given) const {
+  Handle lookup(const std::string& name, const member_id& where, const proxy_options& given) const {
     return caf::actor_cast<Handle>(
-        make_lookup(name, where, std::move(given), system().message_types<Handle>()));
+        make_lookup(name, where, given, system().message_types<Handle>()));
   }
 
   /// A proxy for the actors that the members with that tag have registered under `name`.

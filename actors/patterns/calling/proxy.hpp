@@ -26,6 +26,7 @@ public:
   const char* name() const override { return "rapid.proxy"; }
 
 protected:
+  // NOLINTNEXTLINE(bugprone-exception-escape): moving a small_vector allocates nothing.
   struct pending {
     caf::response_promise sender;
     caf::message content;

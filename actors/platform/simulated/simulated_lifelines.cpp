@@ -14,8 +14,17 @@ constexpr int segment_attempts = 7;
 simulated_lifelines::key simulated_lifelines::open(const address& from, const address& to,
                                                    std::function<void(lifeline_end)> ended) {
   all_.emplace(++last_, line{from, to, std::move(ended)});
+  by_subject_[to].insert(last_);
   connect(last_, 0);
   return last_;
+}
+
+std::map<simulated_lifelines::key, simulated_lifelines::line>::node_type
+simulated_lifelines::take(key which) {
+  auto link = all_.extract(which);
+  if (link)
+    by_subject_[link.mapped().to].erase(which);
+  return link;
 }
 
 void simulated_lifelines::connect(key which, int attempt) {
@@ -37,8 +46,8 @@ void simulated_lifelines::connect(key which, int attempt) {
 }
 
 void simulated_lifelines::close_at(const address& subject) {
-  for (auto& [which, link] : all_)
-    if (link.to == subject && std::exchange(link.is_established, false))
+  for (auto which : by_subject_[subject])
+    if (std::exchange(all_.at(which).is_established, false))
       send_close(which, 0);
 }
 
@@ -62,7 +71,7 @@ void simulated_lifelines::disturb(const selector& applies, std::optional<lifelin
 
 void simulated_lifelines::end_after(duration wait, key which, lifeline_end how) {
   time_.after(wait, [=, this] {
-    if (auto link = all_.extract(which))
+    if (auto link = take(which))
       link.mapped().ended(how);
   });
 }

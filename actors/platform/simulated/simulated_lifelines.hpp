@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "actors/platform/simulated/link_fault.hpp"
 #include "actors/platform/simulated/timeline.hpp"
@@ -21,7 +22,7 @@ public:
       : time_(time), path_of_(std::move(path_of)), is_listening_(std::move(is_listening)) {}
 
   key open(const address& from, const address& to, std::function<void(lifeline_end)> ended);
-  void drop(key which) { all_.erase(which); }
+  void drop(key which) { take(which); }
 
   /// The process at that address has ended, and its kernel closes what it held.
   void close_at(const address& subject);
@@ -37,6 +38,7 @@ private:
     bool is_established = false;
   };
 
+  std::map<key, line>::node_type take(key which);
   void connect(key which, int attempt);
   void send_close(key which, int attempt);
   void end_after(duration wait, key which, lifeline_end how);
@@ -45,6 +47,7 @@ private:
   router path_of_;
   std::function<bool(const address&)> is_listening_;
   std::map<key, line> all_;
+  std::map<address, std::set<key>> by_subject_;
   key last_ = 0;
 };
 
