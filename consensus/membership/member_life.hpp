@@ -237,6 +237,7 @@ private:
   }
 
   void join(std::optional<merge_target> towards = std::nullopt) {
+    towards_ = towards ? towards : towards_;
     if (requests_.leave) {
       config() ? finish_unconfirmed() : finish();
     } else if (requests_.sick) {
@@ -248,7 +249,7 @@ private:
       found();
     } else {
       auto is_first_id = !id_;
-      tell(join_task{take_new_id(), published_ ? last_peers() : remembered_, towards,
+      tell(join_task{take_new_id(), published_ ? last_peers() : remembered_, towards_,
                      !published_ && mode().members_own_lineage, backoff_.has_evictions(),
                      is_first_id, lineages_, std::exchange(health_to_show_, {})});
     }
@@ -281,6 +282,7 @@ private:
     if (!next->find(id_))
       return accept_removal(*next, *change);
     phase_ = in_view{{never}};
+    towards_.reset();
     lineages_ = with_lineage_of(*next, std::move(lineages_));
     tell(requests_);
     publish(next, change);
@@ -339,6 +341,8 @@ private:
   std::vector<address> remembered_;
   wire::lineage_list lineages_;
   std::vector<address> former_; // The last view of the lineage before.
+  /// Where a merge leads. It outlasts an id, since it may be the only address that is known there.
+  std::optional<merge_target> towards_;
   own_requests requests_;
   rejoin_backoff backoff_;
   instant member_since_{};

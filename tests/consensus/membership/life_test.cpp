@@ -74,6 +74,19 @@ BOOST_FIXTURE_TEST_CASE(an_evicted_member_publishes_nothing_and_rejoins_under_a_
   BOOST_CHECK(task.self.id() != self && task.returning && !task.may_found);
 }
 
+BOOST_FIXTURE_TEST_CASE(the_way_to_another_lineage_outlasts_a_spent_id_and_a_sickness,
+                        founder_of_three) {
+  const merge_target other{{9, 9}, loopback(9)};
+  quorum(false);
+  on(better_lineage_found{machine->config()->id(), other});
+  on(id_spent{told<join_task>().self.id()});
+  BOOST_CHECK(told<join_task>().towards == other);
+  on(own_requests{.sick = true});
+  on(join_abandoned{told<join_task>().self.id()});
+  BOOST_CHECK(on(own_requests{}).ends_with("join_task"));
+  BOOST_CHECK(told<join_task>().towards == other);
+}
+
 BOOST_FIXTURE_TEST_CASE(a_leaver_stays_until_it_is_removed_and_has_handed_over, founder_of_three) {
   BOOST_TEST(on(leave_requested{}) == "own_requests");
   BOOST_TEST(decide(make_change({}, {{self, removal_reason::left}}))
