@@ -81,7 +81,7 @@ BOOST_FIXTURE_TEST_CASE(the_way_to_another_lineage_outlasts_a_spent_id_and_a_sic
   on(better_lineage_found{machine->config()->id(), other});
   on(id_spent{told<join_task>().self.id()});
   BOOST_CHECK(told<join_task>().towards == other);
-  on(own_requests{.sick = true});
+  on(own_requests{.tags = {}, .sick = true});
   on(join_abandoned{told<join_task>().self.id()});
   BOOST_CHECK(on(own_requests{}).ends_with("join_task"));
   BOOST_CHECK(told<join_task>().towards == other);
