@@ -1,6 +1,7 @@
 #include "http/api.hpp"
 
 #include <charconv>
+#include <utility>
 
 #include "actors/membership/member_services.hpp"
 #include "http/ask.hpp"
@@ -124,11 +125,18 @@ public:
     }
   }
 
+  void answer_leavers() {
+    if (own.state == member_state::left || is_stopping)
+      for (auto who : std::exchange(leavers_, {}))
+        reply(who, {{"detail", own.detail}});
+  }
+
   http_server server;
   std::optional<api_backend> backend;
   event_feed feed{server};
   view_history history;
   status own;
+  bool is_stopping = false;
 
 private:
   detail::member_services& services() const { return detail::member_services::of(backend->node); }
@@ -246,11 +254,11 @@ private:
                         [this, who](auto& census) { reply(who, keys_report(census)); });
   }
 
-  /// The last status is published before the answer, and the agent's one CAF thread keeps that
-  /// order.
+  /// The answer tells of the last status, which another of CAF's threads may bring a moment later.
   void post_leave(client who, const http_request&) {
     consult<>(who, backend->node.actor(), leave{}, [this, who] {
-      reply(who, {{"detail", own.detail}});
+      leavers_.push_back(who);
+      answer_leavers();
     });
   }
 
@@ -270,6 +278,7 @@ private:
 
   std::string token_;
   std::size_t questions_ = 0;
+  std::vector<client> leavers_;
 };
 
 api::api(const http_address& bind, std::string token, const std::string& token_remedy)
@@ -290,6 +299,10 @@ void api::start(api_backend backend) {
 }
 
 void api::stop() {
+  routes_->server.post([this] {
+    routes_->is_stopping = true;
+    routes_->answer_leavers();
+  });
   routes_->server.stop();
   routes_->backend.reset();
 }
@@ -304,6 +317,7 @@ void api::publish(const view_change& change) {
 void api::publish(const status& latest, const std::optional<std::string>& event) {
   routes_->server.post([this, latest, event] {
     routes_->own = latest;
+    routes_->answer_leavers();
     if (event)
       routes_->feed.publish(*event);
   });

@@ -15,10 +15,13 @@ caf::behavior feed_api(caf::event_based_actor* self, const membership& member,
   self->join(member.statuses());
   self->join(member.views());
   self->monitor(member.actor());
-  self->set_down_handler([self](const caf::down_msg&) { self->quit(); });
-  self->attach_functor([api, tags] {
-    api->stop();
+  // A monitor holds no reference, and the groups let go before the member has answered a leave. So
+  // the handler keeps this actor alive.
+  self->set_down_handler([self, api, tags, kept = caf::actor{self}](const caf::down_msg&) {
     caf::anon_send_exit(tags, caf::exit_reason::user_shutdown); // Its timers would keep it alive.
+    // To stop is to wait for the answers under way, which need CAF's workers.
+    self->system().spawn<caf::detached>([api] { api->stop(); });
+    self->quit();
   });
   return {[api](const view_change& change) { api->publish(change); },
           [api, events = std::make_shared<web::status_events>()](const status& latest) {
