@@ -55,6 +55,8 @@ void form(local_cluster& cluster) {
 }
 
 void crash(local_cluster& cluster) {
+  // An observer opens its lifeline once a new subject has answered a probe.
+  cluster.wait([] { return interrupted != 0; }, 2s);
   auto before = cluster[0].views().back().epoch;
   std::set<std::string> killed;
   std::cout << "Killing " << agents - survivors << " of them with SIGKILL." << std::endl;
