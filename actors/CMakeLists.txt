@@ -17,7 +17,7 @@ target_link_libraries(rapid
   PRIVATE rapid_messages PkgConfig::rapid_sodium spdlog::spdlog)
 
 add_library(rapid_simulation STATIC
-  testing/test_kit.cpp platform/simulated/simulated_connections.cpp
+  testing/simulated_store.cpp testing/test_kit.cpp platform/simulated/simulated_connections.cpp
   platform/simulated/simulated_links.cpp
   platform/simulated/simulated_lifelines.cpp platform/simulated/simulated_network.cpp
   platform/simulated/simulated_process.cpp
@@ -28,3 +28,4 @@ target_link_libraries(rapid_simulation
   PUBLIC rapid_patterns PRIVATE rapid_messages PkgConfig::rapid_xxhash)
 
 add_subdirectory(patterns)
+add_subdirectory(stores)

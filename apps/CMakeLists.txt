@@ -23,12 +23,28 @@ foreach(example sharded_counter transactions entity_load)
   target_link_libraries(${example} PRIVATE rapid::patterns)
 endforeach()
 
+if(TARGET rapid_sqlite)
+  add_executable(bank examples/bank.cpp)
+  rapid_warnings(bank)
+  target_link_libraries(bank PRIVATE rapid::sqlite)
+endif()
+
 # The peers' packages are needed for the benchmarks alone. Elsewhere these are listed for clang-tidy.
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
   add_executable(micro EXCLUDE_FROM_ALL bench/micro.cpp)
   rapid_internal(micro)
   target_link_libraries(micro PRIVATE rapid_topology benchmark::benchmark)
+endif()
+find_package(SQLite3 QUIET)
+find_package(PostgreSQL QUIET)
+if(TARGET rapid_sqlite AND TARGET rapid_postgres)
+  add_executable(account_load EXCLUDE_FROM_ALL bench/account_load.cpp)
+  rapid_warnings(account_load)
+  target_link_libraries(account_load PRIVATE rapid::sqlite rapid::postgres)
+  add_executable(single_writer EXCLUDE_FROM_ALL bench/single_writer.cpp)
+  rapid_warnings(single_writer)
+  target_link_libraries(single_writer PRIVATE SQLite::SQLite3 PostgreSQL::PostgreSQL)
 endif()
 add_executable(zookeeper_member EXCLUDE_FROM_ALL bench/zookeeper_member.cpp)
 rapid_warnings(zookeeper_member)
@@ -40,7 +56,7 @@ add_library(rapid_sim_cluster STATIC
   sim/fault_record.cpp sim/fault_stories.cpp sim/liveness.cpp sim/packet_faults.cpp
   sim/quorum_loss.cpp sim/scenario.cpp sim/sensitivity_study.cpp sim/server_faults.cpp
   sim/simulated_cluster.cpp sim/soak.cpp sim/traffic_meter.cpp
-  sim/checked_application.cpp sim/pattern_load.cpp sim/simulated_client.cpp)
+  sim/checked_application.cpp sim/pattern_load.cpp sim/simulated_client.cpp sim/state_load.cpp)
 rapid_internal(rapid_sim_cluster)
 target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation rapid_messages PRIVATE spdlog::spdlog)
 

@@ -25,3 +25,14 @@ if(TARGET rapid_http)
   rapid_pkg_config(rapid-http "Rapid's HTTP API, metrics and dashboard" rapid
     "-lrapid_http -lprometheus-cpp-core")
 endif()
+
+set(sqlite_package sqlite3)
+set(postgres_package libpq)
+foreach(store sqlite postgres)
+  if(TARGET rapid_${store})
+    install(FILES actors/stores/include/rapid/${store}.hpp DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/rapid")
+    install(EXPORT rapid-${store} NAMESPACE rapid:: FILE rapid-${store}-targets.cmake DESTINATION "${package_dir}")
+    rapid_pkg_config(rapid-${store} "A store for the state of Rapid's entities"
+      "rapid-patterns ${${store}_package}" -lrapid_${store})
+  endif()
+endforeach()

@@ -1,4 +1,5 @@
-# Defines rapid::rapid, rapid::patterns and rapid::testing, and rapid::http where prometheus-cpp is found.
+# Defines rapid::rapid, rapid::patterns and rapid::testing. Also rapid::http, rapid::sqlite and
+# rapid::postgres, each where its library is found.
 include(CMakeFindDependencyMacro)
 
 list(PREPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_LIST_DIR}")
@@ -15,4 +16,14 @@ include("${CMAKE_CURRENT_LIST_DIR}/rapid-targets.cmake")
 find_package(prometheus-cpp QUIET)
 if(prometheus-cpp_FOUND)
   include("${CMAKE_CURRENT_LIST_DIR}/rapid-http-targets.cmake" OPTIONAL)
+endif()
+
+find_package(SQLite3 QUIET)
+if(SQLite3_FOUND)
+  include("${CMAKE_CURRENT_LIST_DIR}/rapid-sqlite-targets.cmake" OPTIONAL)
+endif()
+
+find_package(PostgreSQL QUIET)
+if(PostgreSQL_FOUND)
+  include("${CMAKE_CURRENT_LIST_DIR}/rapid-postgres-targets.cmake" OPTIONAL)
 endif()

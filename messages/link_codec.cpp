@@ -115,17 +115,25 @@ std::string encode_question(const member_question& question) {
   out.set_topic(static_cast<std::uint32_t>(question.about));
   out.set_epoch(question.epoch);
   out.set_lease(question.lease.count());
-  out.set_fewer_than(question.fewer_than);
+  out.mutable_keys()->Add(question.keys.begin(), question.keys.end());
+  write_link_id(question.asker, *out.mutable_asker());
+  out.mutable_taken()->Add(question.taken.begin(), question.taken.end());
+  out.set_wants_all(question.wants_all);
   return out.SerializeAsString();
 }
 
 std::optional<member_question> decode_question(const std::string& bytes) {
   using topic = member_question::topic;
   pb::MemberQuestion in;
-  if (!in.ParseFromString(bytes) || in.topic() > static_cast<std::uint32_t>(topic::census))
+  if (!in.ParseFromString(bytes) || in.topic() > static_cast<std::uint32_t>(topic::states))
     return std::nullopt;
-  return member_question{static_cast<topic>(in.topic()), in.epoch(), span_of(in.lease()),
-                         in.fewer_than()};
+  return member_question{static_cast<topic>(in.topic()),
+                         in.epoch(),
+                         span_of(in.lease()),
+                         {in.keys().begin(), in.keys().end()},
+                         read_link_id(in.asker()),
+                         {in.taken().begin(), in.taken().end()},
+                         in.wants_all()};
 }
 
 std::string encode_answer(const member_answer& answer) {
@@ -135,6 +143,13 @@ std::string encode_answer(const member_answer& answer) {
   out.set_span(answer.span.count());
   for (const auto& key : answer.keys)
     out.add_keys(key);
+  out.set_done(answer.is_done);
+  out.set_clean(answer.is_clean);
+  for (const auto& each : answer.parcels) {
+    auto& item = *out.add_parcels();
+    item.set_key(each.key);
+    item.set_record(each.bytes);
+  }
   return out.SerializeAsString();
 }
 
@@ -142,8 +157,12 @@ std::optional<member_answer> decode_answer(const std::string& bytes) {
   pb::MemberAnswer in;
   if (!in.ParseFromString(bytes))
     return std::nullopt;
-  return member_answer{
-      in.yes(), in.changing(), span_of(in.span()), {in.keys().begin(), in.keys().end()}};
+  member_answer answer{in.yes(),           in.changing(),
+                       span_of(in.span()), {in.keys().begin(), in.keys().end()},
+                       in.done(),          in.clean()};
+  for (auto& each : *in.mutable_parcels())
+    answer.parcels.push_back({std::move(*each.mutable_key()), std::move(*each.mutable_record())});
+  return answer;
 }
 
 } // namespace rapid::detail

@@ -145,4 +145,44 @@ std::variant<keys, problem> decode_keys(std::string_view file) {
   return result;
 }
 
+packed_record encode(const record& content) {
+  if (!content.state && content.reminders.all().empty())
+    return {};
+  pb::StoredRecord out;
+  if (content.state) {
+    out.set_has_state(true);
+    out.set_state(*content.state);
+    out.set_version(content.version);
+  }
+  for (const auto& [name, each] : content.reminders.all()) {
+    auto& item = *out.add_reminders();
+    item.set_name(name);
+    item.set_due(each.due.time_since_epoch().count());
+    item.set_period(each.period.count());
+  }
+  return {frame('E', out), content.reminders.next_due()};
+}
+
+std::variant<record, problem> decode_record(std::string_view bytes) {
+  record content;
+  if (bytes.empty())
+    return content;
+  pb::StoredRecord in;
+  if (auto wrong = unframe(bytes, 'E', in))
+    return *wrong;
+  if (in.has_state())
+    content.state = std::move(*in.mutable_state());
+  content.version = in.version();
+  // Far beyond any clock, and small enough for sums.
+  constexpr std::int64_t longest = std::int64_t{1} << 60U;
+  for (const auto& each : in.reminders()) {
+    if (each.due() < -longest || each.due() > longest || each.period() > longest)
+      return problem::damaged;
+    using std::chrono::milliseconds;
+    content.reminders.set(each.name(),
+                          {date{milliseconds{each.due()}}, milliseconds{each.period()}});
+  }
+  return content;
+}
+
 } // namespace rapid::detail::stored

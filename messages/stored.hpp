@@ -6,6 +6,7 @@
 
 #include "consensus/protocol/cluster_key.hpp"
 #include "consensus/protocol/paxos_messages.hpp"
+#include "consensus/state/record.hpp"
 #include "topology/configuration.hpp"
 
 /// What a member keeps across restarts. `stored.proto` documents the format.
@@ -36,10 +37,12 @@ struct ledger {
 std::string encode(const ledger& content);
 std::string encode(const peers& content);
 std::string encode(const keys& content);
+packed_record encode(const record& content);
 
 /// Safe on any bytes.
 std::variant<peers, problem> decode_peers(std::string_view file);
 std::variant<keys, problem> decode_keys(std::string_view file);
 std::variant<ledger, problem> decode_ledger(std::string_view file);
+std::variant<record, problem> decode_record(std::string_view bytes);
 
 } // namespace rapid::detail::stored

@@ -26,5 +26,5 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "Headers and static libraries, for the C++ Actor Framework.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS
   "libcaf-dev, libprotobuf-dev, libsodium-dev, libspdlog-dev, libxxhash-dev, pkg-config")
-set(CPACK_DEBIAN_LIBRARY_PACKAGE_SUGGESTS prometheus-cpp-dev) # For rapid::http.
+set(CPACK_DEBIAN_LIBRARY_PACKAGE_SUGGESTS "prometheus-cpp-dev, libsqlite3-dev, libpq-dev") # For the optional libraries.
 include(CPack)

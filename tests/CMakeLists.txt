@@ -31,7 +31,7 @@ rapid_test_binary(pure_tests pure
   consensus/keys/key_edit_test.cpp consensus/leases/lease_test.cpp consensus/links/link_test.cpp
   consensus/membership/entry_test.cpp consensus/membership/life_test.cpp
   consensus/membership/reform_test.cpp
-  consensus/protocol/write_ahead_test.cpp)
+  consensus/protocol/write_ahead_test.cpp consensus/state/state_test.cpp)
 target_link_libraries(pure_tests PRIVATE rapid_consensus)
 
 rapid_test_binary(simulated_tests simulated
@@ -45,7 +45,8 @@ target_link_libraries(simulated_tests PRIVATE rapid_sim_cluster)
 
 rapid_test_binary(pattern_tests simulated
   patterns/application_test.cpp patterns/handover_test.cpp patterns/hosting_test.cpp
-  patterns/linking_test.cpp patterns/routing_test.cpp)
+  patterns/linking_test.cpp patterns/routing_test.cpp
+  patterns/lasting_state_test.cpp patterns/life_cycle_test.cpp patterns/moving_state_test.cpp)
 target_link_libraries(pattern_tests PRIVATE rapid_sim_cluster spdlog::spdlog)
 
 rapid_test_binary(socket_tests sockets
@@ -60,6 +61,14 @@ target_link_libraries(history_member PRIVATE rapid::patterns CAF::openssl)
 add_executable(serving_member processes/serving_member.cpp)
 rapid_warnings(serving_member)
 target_link_libraries(serving_member PRIVATE rapid::patterns rapid::http)
+add_executable(ledger_member processes/ledger_member.cpp)
+rapid_warnings(ledger_member)
+target_link_libraries(ledger_member PRIVATE rapid::sqlite rapid::postgres)
+find_package(SQLite3 REQUIRED)
+find_package(PostgreSQL REQUIRED)
+rapid_test_binary(store_contract sockets stores/contract.cpp)
+target_link_libraries(store_contract PRIVATE rapid::sqlite rapid::postgres rapid::testing SQLite::SQLite3
+  PostgreSQL::PostgreSQL)
 foreach(clock jumping_clock suspended_clock)
   add_library(${clock} MODULE processes/${clock}.cpp)
   target_compile_options(${clock} PRIVATE -fno-sanitize=all)
@@ -76,7 +85,7 @@ add_library(caf_for_tsan OBJECT EXCLUDE_FROM_ALL caf_for_tsan.cpp)
 target_link_libraries(caf_for_tsan PRIVATE CAF::core)
 if(RAPID_SANITIZE STREQUAL "thread")
   foreach(program socket_tests history_member rapid_command watch_views join_with_callback sharded_counter
-      transactions custom_monitor serving_member)
+      transactions custom_monitor serving_member ledger_member bank)
     target_link_libraries(${program} PRIVATE caf_for_tsan)
   endforeach()
 endif()
@@ -87,7 +96,7 @@ function(rapid_agent_test name label)
   set_tests_properties(agent/${name} PROPERTIES LABELS ${label} RUN_SERIAL ON TIMEOUT 1500
     SKIP_RETURN_CODE 77 ENVIRONMENT "RAPID_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endfunction()
-foreach(name settings commands handlers http detection recovery nemesis release clients applications)
+foreach(name settings commands handlers http detection recovery nemesis release clients applications stores)
   rapid_agent_test(${name} sockets)
 endforeach()
 rapid_agent_test(dashboard browser)

@@ -18,6 +18,10 @@ inline std::string group_entry(const std::string& name) {
   return "group " + name;
 }
 
+inline std::string states_entry(const hosted_name& what) {
+  return "states of " + what.entry();
+}
+
 inline const std::string grants_entry = "lease grants";
 inline const std::string departures_entry = "departures";
 inline const std::string census_entry = "census";

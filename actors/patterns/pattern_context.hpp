@@ -4,6 +4,7 @@
 
 #include "actors/io/context.hpp"
 #include "actors/patterns/directory.hpp"
+#include "actors/runtime/failures.hpp"
 #include "actors/runtime/link_carrier.hpp"
 #include "rapid/patterns.hpp"
 
@@ -21,6 +22,8 @@ public:
   bool is_client() const { return shared->options.is_client; }
 
   void count(counter which, std::uint64_t amount = 1) const { shared->count->add(which, amount); }
+
+  std::uint64_t counted(counter which) const { return (*shared->count)[which]; }
 
   /// With a `topic`, which is a literal, such lines are limited in rate.
   void log(severity level, const std::string& text, std::string_view topic = {}) const {
@@ -59,6 +62,8 @@ public:
   caf::actor_addr keeper;
   /// The member is leaving, and starts no more instances.
   std::atomic<bool> is_closed = false;
+  /// It has left before all its instances and states were done with.
+  std::atomic<bool> has_left_early = false;
 
 private:
   mutable std::mutex mutex_;

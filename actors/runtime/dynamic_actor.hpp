@@ -60,9 +60,7 @@ protected:
   /// Like `tell`, but the receiver may run on this thread. Only a handler may call it.
   template <class Message>
   void post(const caf::actor& to, Message&& message) {
-    to->enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {},
-                                          std::forward<Message>(message)),
-                context());
+    tell_from_handler(*this, to, std::forward<Message>(message));
   }
 
   /// The same for so many calls or outcomes. Several are a batch already, and need not queue up.

@@ -3,6 +3,7 @@
 #include <caf/make_message.hpp>
 
 #include "actors/runtime/caf_config.hpp"
+#include "actors/runtime/failures.hpp"
 #include "rapid/detail/instance_recipe.hpp"
 
 namespace rapid {
@@ -18,14 +19,29 @@ std::string describe(const caf::error& error) {
   return caf::actor_system_config::render(error);
 }
 
-caf::error detail::error_of_exception(const std::exception_ptr& thrown) {
+std::string detail::text_of_exception(const std::exception_ptr& thrown) {
   try {
     std::rethrow_exception(thrown);
   } catch (const std::exception& problem) {
-    return caf::make_error(caf::sec::runtime_error, std::string{problem.what()});
+    return problem.what();
   } catch (...) {
-    return caf::make_error(caf::sec::runtime_error, std::string{"an exception of unknown type"});
+    return "an exception of unknown type";
   }
+}
+
+caf::error detail::error_of_exception(const std::exception_ptr& thrown) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const error_thrown& own) {
+    return own.error;
+  } catch (...) {
+    return caf::make_error(caf::sec::runtime_error, text_of_exception(thrown));
+  }
+}
+
+std::string detail::cause_in(caf::actor_system& system, const caf::error& error) {
+  return error.context().match_elements<std::string>() ? error.context().get_as<std::string>(0)
+                                                       : system.render(error);
 }
 
 bool detail::add_error_texts(caf::actor_system_config& config) {

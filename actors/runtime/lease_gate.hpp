@@ -45,12 +45,18 @@ private:
 };
 
 /// Lets one instance work while the lease runs, and up to its own end.
-class lease_gate final : public instance_gate {
+class lease_gate : public instance_gate {
 public:
   explicit lease_gate(std::shared_ptr<shared_lease> lease) : lease_(std::move(lease)) {}
 
   /// No renewal reaches beyond that. One that is held still learns of it by `wake_all`.
   void end_at(instant when) noexcept { end_ = when; }
+  bool has_end() const noexcept { return end_.load() != instant::max(); }
+
+  /// From now on it runs without a lease, up to its end. Only for a gate whose `take` then keeps
+  /// all work from the actor.
+  void depose() noexcept { is_deposed_ = true; }
+  bool is_deposed() const noexcept { return is_deposed_; }
 
   verdict admit(caf::scheduled_actor& actor) override {
     ++turns_on_this_thread;
@@ -69,11 +75,14 @@ private:
     auto until = lease_->until();
     auto end = end_.load();
     auto now = lease_->clock_->now();
+    if (is_deposed_)
+      return now < end && has_started ? verdict::work : verdict::end;
     return now >= end ? verdict::end : now < until ? verdict::work : verdict::wait;
   }
 
   std::shared_ptr<shared_lease> lease_;
   std::atomic<instant> end_{instant::max()};
+  std::atomic<bool> is_deposed_ = false;
 };
 
 } // namespace rapid::detail

@@ -5,6 +5,7 @@
 #include <caf/fwd.hpp>
 #include <caf/message.hpp>
 
+#include "actors/runtime/store_line.hpp"
 #include "actors/runtime/wake_timer.hpp"
 #include "rapid/member.hpp"
 
@@ -20,12 +21,17 @@ struct dialed {
 /// What the actor on a member's port calls itself.
 inline constexpr const char* port_actor_name = "rapid.port";
 
-/// The machine under the patterns: a clock, and connections to other members' actors. It is CAF's
-/// I/O module, or a simulation of it. Any thread may call it.
+/// The machine under the patterns: clocks, threads for stores, and connections to other members'
+/// actors. The last is CAF's I/O module, or a simulation of it. Any thread may call it.
 ///
 /// Its clock goes on while the machine is suspended, or a lease would outlive its end.
 class link_carrier : public clock {
 public:
+  /// The wall clock, for reminders alone.
+  virtual patterns::store::date today() const = 0;
+
+  virtual std::unique_ptr<store_line> open_line(std::shared_ptr<patterns::store> store) = 0;
+
   /// Lets others reach `who`, and returns the value for `port_tag`.
   virtual caf::expected<std::string> open_port(const caf::actor& who) = 0;
   virtual void close_port(const caf::actor_addr& who) = 0;

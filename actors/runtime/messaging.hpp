@@ -1,6 +1,7 @@
 #pragma once
 
 #include <caf/allowed_unsafe_message_type.hpp>
+#include <caf/local_actor.hpp>
 #include <caf/send.hpp>
 #include <caf/typed_actor.hpp>
 
@@ -21,6 +22,16 @@ template <class To, class Message>
 void tell(const To& to, Message&& message) {
   if (to)
     caf::anon_send(to, std::forward<Message>(message));
+}
+
+/// The same from one of `self`'s handlers. That spares waking a thread, and the receiver may even
+/// run on this one.
+template <class Message>
+void tell_from_handler(caf::local_actor& self, const caf::actor& to, Message&& message) {
+  if (to)
+    to->enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {},
+                                          std::forward<Message>(message)),
+                self.context());
 }
 
 /// Sends as `self`, for a receiver that looks at the sender.

@@ -11,6 +11,7 @@ import networks
 import patterns
 import plots
 import simulated
+import state
 import thousand
 import twin
 from figures import Effort, progress
@@ -22,7 +23,7 @@ CASES = {case.__name__: case for case in (
     simulated.scale, simulated.sensitivity, simulated.detectors, simulated.micro,
     agent_costs.encryption, agent_costs.http, agent_costs.handlers, dashboard.dashboard,
     entities.entities, patterns.failover, patterns.idle_patterns, patterns.blackhole,
-    agent_costs.churn)}
+    state.durable, state.moving, state.population, agent_costs.churn)}
 
 
 def main() -> None:

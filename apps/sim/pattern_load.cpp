@@ -17,7 +17,7 @@ constexpr std::size_t first_client_host = 20000;
 
 pattern_load::pattern_load(simulated_cluster& cluster)
     : cluster_(cluster), random_(cluster.time.random()),
-      check_(std::make_shared<pattern_checker>(cluster.check)),
+      check_(std::make_shared<pattern_checker>(cluster.check)), states_(cluster, check_),
       has_equal_leases_(random_.chance(0.5)) {
   cluster_.on_start = [this](const node& run) {
     if (!run.is_server && !run.is_stranger)
@@ -38,12 +38,14 @@ void pattern_load::equip(const node& run) {
         return random.chance(0.4) ? random.within(3s) : duration{};
       },
       8s};
-  if (auto lot = random_.below(10); lot < 7)
+  auto host = [this, &made, speed] {
     made.host(speed);
+    states_.host(made);
+  };
+  if (auto lot = random_.below(10); lot < 7)
+    host();
   else if (lot < 9)
-    cluster_.time.after(random_.within(10s), [&made, speed] {
-      made.process().call([&made, speed] { made.host(speed); });
-    });
+    made.process().call_after(random_.within(10s), host);
 }
 
 /// Its seeds are all the hosts that there have been so far. A key rotation would leave it out.
@@ -76,11 +78,14 @@ void pattern_load::begin() {
   make_calls();
   if (random_.chance(0.6))
     make_fault();
+  if (random_.chance(0.6))
+    make_store_fault();
 }
 
 void pattern_load::stop() {
   is_active_ = false;
   cluster_.pattern_links->connections.blocked = nullptr;
+  states_.end_faults();
 }
 
 std::vector<const checked_application*> pattern_load::running() const {
@@ -101,6 +106,8 @@ void pattern_load::make_calls() {
     for (auto count = random_.between(1, 4); count > 0; --count)
       cluster_.time.after(random_.within(random_.chance(0.5) ? 1ms : 100ms),
                           [caller, key] { caller->call(key); });
+    for (auto count = random_.between(1, 3); count > 0; --count)
+      states_.call(*caller);
   }
   cluster_.time.after(random_.within(300ms), [this] { make_calls(); });
 }
@@ -130,6 +137,13 @@ void pattern_load::make_fault() {
     start_client();
   }
   cluster_.time.after(random_.within(8s), [this] { make_fault(); });
+}
+
+void pattern_load::make_store_fault() {
+  if (!is_active_)
+    return;
+  states_.make_fault();
+  cluster_.time.after(random_.within(6s), [this] { make_store_fault(); });
 }
 
 bool pattern_load::is_served(const checked_application& caller) {
@@ -165,6 +179,7 @@ void pattern_load::demand_service() {
         return cluster_.check.report("liveness", "a key does not answer "
                                                      + to_string(caller->process().where()) + ": "
                                                      + describe(caller->results().last_error));
+  states_.demand_service(*random_.pick(running()), patience);
 }
 
 } // namespace rapid::sim

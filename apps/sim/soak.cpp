@@ -65,6 +65,8 @@ void run(simulated_cluster& cluster, std::size_t size, std::optional<pattern_loa
     demand_progress(cluster, record, faults.plan());
   if (load && cluster.check.violations().empty())
     load->demand_service();
+  if (load)
+    load->audit();
   audit(cluster, record);
 }
 
@@ -113,6 +115,11 @@ soak_result soak(std::uint64_t seed, soak_mode mode) {
                          {"call_made", cluster.total(counter::calls_made)},
                          {"call_moved", cluster.total(counter::calls_moved)},
                          {"call_expired", cluster.total(counter::calls_expired)},
+                         {"state_moved", cluster.total(counter::states_taken)},
+                         {"state_lost", cluster.total(counter::states_lost)},
+                         {"save_refused", cluster.total(counter::saves_refused)},
+                         {"store_failure", cluster.total(counter::store_failures)},
+                         {"reminder", cluster.total(counter::reminders_fired)},
                          {"client_moved", load->clients_moved()}};
   } else if (mode.servers == 0) {
     result.rare_paths.insert({{"reform", cluster.total(counter::reforms)},

@@ -61,17 +61,35 @@ struct member_question {
     lease,
     /// For how long can those who were removed up to `epoch` still work?
     departures,
-    /// Once you have the view of `epoch`: which of your instances are still stopping?
+    /// Once you have the view of `epoch`: which of these `keys` have no instance that is stopping?
     release,
     /// What do you run?
     census,
+    /// Under the placement of `epoch`: give me the states of these `keys`, or say that you have
+    /// none.
+    states,
   };
+
+  static constexpr std::size_t max_keys = 1024;
 
   topic about = topic::lease;
   std::uint64_t epoch = 0;
   duration lease{};
-  /// For `release`: the answer may wait until fewer than so many are. With 0 it does not.
-  std::size_t fewer_than = 0;
+  /// The answer may wait until there is news of one of them.
+  std::vector<std::string> keys{};
+
+  // The rest is for `states`.
+  member_id asker{};
+  /// The keys whose states the asker has now.
+  std::vector<std::string> taken{};
+  /// It wants any that are its own, and not only those of `keys`.
+  bool wants_all = false;
+};
+
+/// One key's state on its way to its owner.
+struct parcel {
+  std::string key;
+  std::string bytes;
 };
 
 /// A question that gets no answer counts as answered with no.
@@ -80,7 +98,20 @@ struct member_answer {
   /// For `lease`: a quorum answers, but is deciding a change.
   bool is_changing = false;
   duration span{};
+  /// For `release` and `states`: those of the asked keys that this member is done with.
   std::vector<std::string> keys{};
+  /// Likewise: it is done with all of the asker's keys.
+  bool is_done = false;
+  /// For `states`: and with those of all other members.
+  bool is_clean = false;
+  std::vector<parcel> parcels{};
+  /// The member has nothing that takes such questions.
+  bool is_unknown = false;
+};
+
+/// Another member waits for these instances to end.
+struct keys_awaited {
+  std::vector<std::string> keys;
 };
 
 /// The member may be this one. The number is random, since several machines share one actor.

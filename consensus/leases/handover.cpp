@@ -18,7 +18,9 @@ bool handover::is_done(const member& who, std::uint64_t epoch, const std::string
   if (known == holders_.end())
     return false;
   const auto& holder = known->second;
-  return (holder.released >= epoch && !holder.stopping.contains(key))
+  auto single = holder.released_keys.find(key);
+  return holder.released >= epoch
+         || (single != holder.released_keys.end() && single->second >= epoch)
          || (holder.removed_in > 0 && departures_over_ >= holder.removed_in);
 }
 
@@ -89,10 +91,8 @@ void handover::note_removals() {
         continue;
       auto& holder = holders_[who.id()];
       holder.removed_in = holder.removed_in > 0 ? holder.removed_in : seen_.view.epoch();
-      if (seen_.has_left_clean(who)) {
+      if (seen_.has_left_clean(who))
         holder.released = settled_for_good;
-        holder.stopping.clear();
-      }
     }
   }
 }
@@ -123,39 +123,48 @@ void handover::on(const old_member_settled& news) {
 }
 
 void handover::on(const start_wanted& wish) {
-  find_obstacles(wish.key, [this](const member& who, std::uint64_t epoch) {
-    if (!is_old(who) && seen_.view.find(who.id()) != nullptr)
-      ask(who, epoch);
-    return true;
-  });
+  std::map<member_id, std::vector<std::string>> questions;
+  for (const auto& key : wish.keys)
+    find_obstacles(key, [&](const member& who, std::uint64_t) {
+      if (is_old(who) || seen_.view.find(who.id()) == nullptr)
+        return true;
+      auto& holder = holders_[who.id()];
+      auto& keys = questions[who.id()];
+      if (now() >= holder.ask_at && holder.asked_keys.insert(key).second)
+        keys.push_back(key);
+      if (keys.size() == member_question::max_keys)
+        ask(who.id(), std::exchange(keys, {}));
+      return true;
+    });
+  for (auto& [who, keys] : questions)
+    if (!keys.empty())
+      ask(who, std::move(keys));
 }
 
-void handover::ask(const member& who, std::uint64_t epoch) {
-  auto& holder = holders_[who.id()];
-  if (now() >= holder.ask_at) {
-    holder.ask_at = now() + 2 * times().link_gap();
-    auto number = random();
-    asked_[number] = {who.id(), seen_.view.epoch()};
-    tell(ask_member{who.id(),
-                    number,
-                    {.about = member_question::topic::release,
-                     .epoch = seen_.view.epoch(),
-                     .fewer_than = holder.released >= epoch ? holder.stopping.size() : 0}});
-  }
-  wake_at(holder.ask_at);
+void handover::ask(const member_id& who, std::vector<std::string> keys) {
+  auto number = random();
+  auto epoch = seen_.view.epoch();
+  tell(ask_member{who, number, {member_question::topic::release, epoch, {}, keys}});
+  asked_[number] = {who, epoch, std::move(keys)};
 }
 
 void handover::on(const member_answered& news) {
   auto asked = asked_.extract(news.number);
   if (!asked)
     return;
-  auto& holder = holders_[asked.mapped().to];
-  holder.ask_at = now() + (news.what.yes ? duration{} : times().resend());
-  if (news.what.yes && asked.mapped().epoch >= holder.released) {
-    holder.released = asked.mapped().epoch;
-    holder.stopping = {news.what.keys.begin(), news.what.keys.end()};
+  auto& [who, epoch, keys] = asked.mapped();
+  auto& holder = holders_[who];
+  for (const auto& key : keys)
+    holder.asked_keys.erase(key);
+  if (!news.what.yes)
+    return wake_at(holder.ask_at = now() + times().resend());
+  for (const auto& key : news.what.keys)
+    holder.released_keys[key] = std::max(holder.released_keys[key], epoch);
+  if (news.what.is_done && epoch > holder.released) {
+    holder.released = epoch;
+    keys.clear();
   }
-  advance();
+  tell(handover_advanced{std::move(keys)});
 }
 
 void handover::on(const wake&) {
@@ -169,9 +178,14 @@ void handover::advance() {
   for (const auto& each : transitions_)
     if (each.over_at > now())
       wake_at(each.over_at);
+  for (const auto& [who, holder] : holders_)
+    if (holder.ask_at > now())
+      wake_at(holder.ask_at);
   if (transitions_.empty()) {
     // One of release 0.1.0 may speak of a view before that is known here, and does so only once.
     std::erase_if(holders_, [this](const auto& x) { return seen_.view.find(x.first) == nullptr; });
+    for (auto& [who, holder] : holders_)
+      holder = {.released = holder.released};
     asked_.clear();
   }
   tell(handover_advanced{});

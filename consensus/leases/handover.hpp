@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 #include <set>
+#include <unordered_map>
 
 #include "consensus/leases/events.hpp"
 #include "consensus/leases/key_placement.hpp"
@@ -10,13 +11,16 @@
 
 namespace rapid::detail {
 
-/// An instance should start, and `may_start` says no.
+/// These instances should start, and `may_start` says no.
 struct start_wanted {
-  std::string key;
+  std::vector<std::string> keys;
 };
 
-/// `may_start` may have a new answer.
-struct handover_advanced {};
+/// `may_start` may have a new answer for these keys, or with none for any. Those that are still
+/// wanted must be asked for again.
+struct handover_advanced {
+  std::vector<std::string> keys{};
+};
 
 /// Tells when this member may start an instance of one name that the view gives it. Whoever held
 /// that key in a recent view must be done with it, which is so when any of these holds:
@@ -74,9 +78,12 @@ private:
 
   /// What is known of one of those holders.
   struct former_holder {
-    /// It has stopped all that views up to this epoch took away, but for `stopping`.
+    /// It has stopped all that views up to this epoch took away.
     std::uint64_t released = 0;
-    std::set<std::string> stopping;
+    /// The same for single keys.
+    std::unordered_map<std::string, std::uint64_t> released_keys{};
+    /// The keys of the questions that it has not answered yet.
+    std::set<std::string> asked_keys{};
     /// The epoch that removed it, or 0.
     std::uint64_t removed_in = 0;
     instant ask_at = long_ago;
@@ -85,6 +92,7 @@ private:
   struct open_question {
     member_id to;
     std::uint64_t epoch = 0;
+    std::vector<std::string> keys;
   };
 
   bool is_self(const member* who) const { return who != nullptr && who->id() == seen_.self; }
@@ -96,7 +104,7 @@ private:
 
   void start_afresh();
   void note_removals();
-  void ask(const member& who, std::uint64_t epoch);
+  void ask(const member_id& who, std::vector<std::string> keys);
   void advance();
 
   hosted_name what_;

@@ -40,4 +40,16 @@ bool key_placement::is_same_as(const key_placement& other) const {
          && std::ranges::equal(candidates_, other.candidates_, {}, &member::id, &member::id);
 }
 
+std::optional<std::uint64_t> key_placement::hash_of(const member_id& who) const {
+  auto found = std::ranges::find(candidates_, who, &member::id);
+  if (is_old_rule_ || found == candidates_.end())
+    return std::nullopt;
+  return hashes_[found - candidates_.begin()];
+}
+
+bool key_placement::keeps_standing(const member_id& who, const key_placement& before) const {
+  auto hash = hash_of(who);
+  return hash && hash == before.hash_of(who);
+}
+
 } // namespace rapid::detail

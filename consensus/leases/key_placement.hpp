@@ -13,6 +13,9 @@ struct hosted_name {
   /// What members know it as. That includes the tag, so that a proxy and a host that differ in it
   /// do not find each other.
   std::string entry() const { return (by_key ? "entities " : "singleton ") + name + " on " + tag; }
+
+  /// What a store knows it as. That lacks the tag, so that the state outlives a change of it.
+  std::string collection() const { return (by_key ? "entities/" : "singleton/") + name; }
 };
 
 /// Where one view puts the instances of one name. All members must agree on it, so a change here is
@@ -38,7 +41,13 @@ public:
   /// Whether both give every key the same owner and holder.
   bool is_same_as(const key_placement& other) const;
 
+  /// Whether that member is a candidate here as it was in `before`. No key moves between two such.
+  bool keeps_standing(const member_id& who, const key_placement& before) const;
+
 private:
+  /// What it scores by. Nothing if it is no candidate, or the rule of 0.1.0 holds.
+  std::optional<std::uint64_t> hash_of(const member_id& who) const;
+
   std::vector<member> candidates_;
   std::vector<std::uint64_t> hashes_; // For each candidate.
   std::vector<bool> can_hold_;        // Likewise.

@@ -1,26 +1,30 @@
 #pragma once
 
-#include <set>
-
 #include "consensus/leases/events.hpp"
 #include "consensus/protocol/machine.hpp"
 
 namespace rapid::detail {
 
-/// One of the instances that were stopping has ended.
-struct instance_ended {};
+/// Some of the instances that were stopping have ended.
+struct instances_ended {};
 
-/// The other side of `handover`: tells a key's next owner which instances are still stopping here.
+/// The instances of one name that must stop, and have not ended yet.
+class stopping_instances {
+public:
+  virtual ~stopping_instances() = default;
+
+  virtual bool is_any_stopping() const = 0;
+  virtual bool is_stopping(const std::string& key) const = 0;
+};
+
+/// The other side of `handover`: tells a key's next owner when that key's instance has ended here.
 /// So one that is slow to stop holds up only its own key.
 ///
 /// Invariant: it sees a view only after the instances that this puts elsewhere count as stopping.
 class release_answering : public machine {
 public:
-  /// With more than these, the answer waits.
-  static constexpr std::size_t max_listed = 1024;
-
   /// `stopping` must outlive the machine.
-  release_answering(environment given, const std::set<std::string>* stopping)
+  release_answering(environment given, const stopping_instances* stopping)
       : machine(std::move(given)), stopping_(stopping) {}
 
   void on(const view_seen& latest) {
@@ -32,15 +36,11 @@ public:
   }
 
   void on(const member_asked& asked) {
-    if (const request fresh{asked, now() + times().link_gap()}; !serve(fresh))
-      waiting_.push_back(fresh);
+    if (request fresh{asked, now() + times().link_gap()}; !serve(fresh))
+      waiting_.push_back(std::move(fresh));
   }
 
-  void on(const instance_ended&) {
-    if (stopping_->size() <= max_listed)
-      review();
-  }
-
+  void on(const instances_ended&) { review(); }
   void on(const wake&) { review(); }
 
 private:
@@ -50,15 +50,19 @@ private:
 
   /// Returns false if it must wait.
   bool serve(const request& each) {
-    auto can_tell = epoch_ >= each.what.epoch && stopping_->size() <= max_listed;
-    auto has_news = each.what.fewer_than == 0 || stopping_->size() < each.what.fewer_than;
-    if (!(can_tell && has_news) && now() < each.end) {
+    member_answer result{.yes = epoch_ >= each.what.epoch};
+    result.is_done = result.yes && !stopping_->is_any_stopping();
+    if (result.yes && !result.is_done) {
+      std::vector<std::string> awaited;
+      for (const auto& key : each.what.keys)
+        (stopping_->is_stopping(key) ? awaited : result.keys).push_back(key);
+      if (!awaited.empty())
+        tell(keys_awaited{std::move(awaited)});
+    }
+    if (!result.is_done && result.keys.empty() && now() < each.end) {
       wake_at(each.end);
       return false;
     }
-    member_answer result{.yes = can_tell};
-    if (can_tell)
-      result.keys.assign(stopping_->begin(), stopping_->end());
     tell(answer_member{each.ticket, std::move(result)});
     return true;
   }
@@ -67,7 +71,7 @@ private:
     std::erase_if(waiting_, [this](const request& each) { return serve(each); });
   }
 
-  const std::set<std::string>* stopping_;
+  const stopping_instances* stopping_;
   member_id self_;
   std::uint64_t epoch_ = 0;
   std::vector<request> waiting_;

@@ -13,6 +13,9 @@ struct announce_leave {};
 struct stop_instances {};
 struct stop_serving {};
 
+/// States have been saved or moved since this was last told.
+struct stopping_advanced {};
+
 struct withdrawn {};
 
 struct step_done {
@@ -52,6 +55,12 @@ public:
     }
   }
 
+  /// Very many states take longer than one instance may, and are waited for while they move.
+  void on(const stopping_advanced&) {
+    if (is<stopping>(phase_))
+      enter(stopping{}, stop_time_ + times().probe_interval);
+  }
+
   void on(const wake&) {
     if (is<serving>(phase_) || is<done>(phase_))
       return;
@@ -59,7 +68,8 @@ public:
       return wake_at(step_ends_);
     if (is<announcing>(phase_))
       return stop();
-    log(severity::warn, is<stopping>(phase_) ? "leaving, though an instance is stuck in a handler"
+    log(severity::warn, is<stopping>(phase_) ? "leaving, though an instance is stuck in a handler, "
+                                               "or its state could not be saved or moved"
                                              : "leaving, though some calls have had no answer");
     on(step_done{is<stopping>(phase_) ? 1 : 2});
   }

@@ -50,6 +50,17 @@ namespace rapid::detail {
   X(instances_failed)                                                                              \
   X(instances_cut_short)                                                                           \
   X(starts_failed)                                                                                 \
+  X(states_loaded)                                                                                 \
+  X(states_saved)                                                                                  \
+  X(states_given)                                                                                  \
+  X(states_taken)                                                                                  \
+  X(states_lost)                                                                                   \
+  X(states_unreadable)                                                                             \
+  X(saves_failed)                                                                                  \
+  X(saves_refused)                                                                                 \
+  X(store_transactions)                                                                            \
+  X(store_failures)                                                                                \
+  X(reminders_fired)                                                                               \
   X(leases_renewed)                                                                                \
   X(leases_lapsed)                                                                                 \
   X(leases_lost)                                                                                   \

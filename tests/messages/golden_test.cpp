@@ -66,10 +66,15 @@ BOOST_AUTO_TEST_CASE(what_the_patterns_say_and_where_they_put_keys_is_as_release
   auto bytes = golden("link_frame", encode_frame(whole));
   BOOST_TEST(encode_frame(decode_frame(bytes).value()) == bytes);
   BOOST_TEST(!decode_frame(bytes.substr(0, bytes.size() - 1)));
-  bytes = golden("member_question",
-                 encode_question({member_question::topic::release, 1, duration{2}, 3}));
+  BOOST_TEST(decode_question(golden("member_question")).value().epoch == 1U);
+  bytes = golden(
+      "state_question",
+      encode_question(
+          {member_question::topic::states, 1, duration{2}, {"key"}, {3, 4}, {"taken"}, true}));
   BOOST_TEST(encode_question(decode_question(bytes).value()) == bytes);
   bytes = golden("member_answer", encode_answer({true, true, duration{1}, {"key"}}));
+  BOOST_TEST(encode_answer(decode_answer(bytes).value()) == bytes);
+  bytes = golden("state_answer", encode_answer({true, false, {}, {}, true, true, {{"k", "v"}}}));
   BOOST_TEST(encode_answer(decode_answer(bytes).value()) == bytes);
   const std::vector hosts{placement_hash("a"), placement_hash("b"), placement_hash("c")};
   auto places = mark_of("entities account on role=bank");
@@ -134,6 +139,16 @@ BOOST_AUTO_TEST_CASE(an_ensemble_its_zones_and_its_ledger_are_as_released) {
   BOOST_CHECK(read.server.id() == all[1].id() && read.config->data() == config->data());
   BOOST_CHECK(read.votes.vote->digest() == vote->digest());
   BOOST_CHECK((read.votes.voted_in == ballot{2, 1} && read.votes.promised == ballot{3, 2}));
+}
+
+BOOST_AUTO_TEST_CASE(an_entitys_record_is_written_and_read_as_released) {
+  record written{"state", 7};
+  written.reminders.set("once", {date{-5ms}});
+  written.reminders.set("often", {date{9s}, 1s});
+  auto read =
+      std::get<record>(stored::decode_record(golden("record_v1", stored::encode(written).bytes)));
+  BOOST_CHECK(read.state == "state" && read.version == 7);
+  BOOST_CHECK(read.reminders.all() == written.reminders.all());
 }
 
 BOOST_AUTO_TEST_CASE(any_damage_to_a_stored_file_shows) {

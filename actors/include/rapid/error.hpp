@@ -29,6 +29,11 @@ enum class errc : std::uint8_t {
   overflow,
   /// No answer came in time.
   timed_out,
+  /// The store is down, slow or full, or has refused a superseded instance. The message may have
+  /// been handled and saved.
+  store_failed,
+  /// The state of a singleton or entity cannot be read. It is left as it is.
+  unreadable_state,
 };
 
 /// Makes an error with a text that names the value, the cause and the remedy.

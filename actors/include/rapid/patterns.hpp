@@ -4,8 +4,10 @@
 #include <set>
 
 #include "rapid/detail/instance_recipe.hpp"
+#include "rapid/host_options.hpp"
 #include "rapid/instance.hpp"
 #include "rapid/key_function.hpp"
+#include "rapid/life_cycle.hpp"
 #include "rapid/membership.hpp"
 
 /// Ways to reach actors on other members, and to run something exactly once. Messages travel over
@@ -32,7 +34,7 @@ struct options {
   std::chrono::nanoseconds timeout = std::chrono::seconds{15};
   /// How many messages a proxy has under way to one member, and how many it holds back.
   std::size_t max_pending = 65536;
-  /// How many entities of one name this member runs.
+  /// How many entities of one name this member runs, or keeps the state of where there is no store.
   std::size_t max_entities = 1000000;
   /// How many messages from all proxies may wait for one singleton or entity.
   std::size_t max_backlog = 65536;
@@ -131,10 +133,18 @@ public:
   /// Offers to run the one instance of `name`. It runs on the oldest member that has that tag and
   /// has made this call, and is started again if it ends.
   /// @param start is a CAF actor function that takes `(self, const instance&)`.
-  template <class Start>
+  template <detail::without_life Start>
   caf::error host_singleton(const std::string& name, const std::string& tag, Start start) const {
     return host(name, tag, std::nullopt,
                 detail::recipe_of(system(), std::function{std::move(start)}));
+  }
+
+  /// The same, for a singleton that has a life cycle, and perhaps state.
+  /// @param start takes `(self, stored<State>)`, or without state `(self, life_cycle)`.
+  template <class State = void, detail::with_life Start>
+  caf::error host_singleton(const std::string& name, const host_options& given, Start start) const {
+    return host(name, given, false,
+                detail::life_recipe_of<State>(system(), std::function{std::move(start)}));
   }
 
   /// A proxy for that singleton.
@@ -160,6 +170,14 @@ public:
     return host(name, tag, idle, detail::recipe_of(system(), std::function{std::move(start)}));
   }
 
+  /// The same, for entities that have a life cycle, and perhaps state.
+  /// @param start takes `(self, stored<State>)`, or without state `(self, life_cycle)`.
+  template <class State = void, detail::with_life Start>
+  caf::error host_entities(const std::string& name, const host_options& given, Start start) const {
+    return host(name, given, true,
+                detail::life_recipe_of<State>(system(), std::function{std::move(start)}));
+  }
+
   /// A proxy for those entities. It goes by key.
   template <class Handle = caf::actor>
   Handle entities(const std::string& name, const std::string& tag) const {
@@ -180,6 +198,11 @@ public:
   caf::expected<member> locate_entity(const std::string& name, const std::string& tag,
                                       const std::string& key) const;
 
+  /// Leaves gracefully, and returns when all instances have saved, their states have moved, and the
+  /// member has left. The error says if any could not. It blocks, so an actor, and a test in the
+  /// test kit, sends `rapid::leave` to the member instead.
+  caf::error leave() const;
+
 private:
   struct parts;
   using interface = std::set<std::string>;
@@ -193,6 +216,8 @@ private:
   caf::error host(const std::string& name, const std::string& tag,
                   std::optional<std::chrono::nanoseconds> idle,
                   detail::instance_recipe recipe) const;
+  caf::error host(const std::string& name, const host_options& given, bool by_key,
+                  detail::life_recipe recipe) const;
   caf::actor make_lookup(const std::string& name, const member_id& where, proxy_options given,
                          interface wanted) const;
   caf::actor make_router(const std::string& name, proxy_options given, routing how,

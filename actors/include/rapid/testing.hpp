@@ -10,6 +10,7 @@
 #include <caf/event_based_actor.hpp>
 
 #include "rapid/membership.hpp"
+#include "rapid/simulated_store.hpp"
 
 /// For testing an application's actors against real members, on a simulated network.
 namespace rapid::testing {

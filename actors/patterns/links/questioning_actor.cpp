@@ -37,7 +37,7 @@ void questioning_actor::put_question(const ask_member& question) {
 
 member_answer questioning_actor::read_answer(const outcome& result) {
   if (!result.content.match_elements<std::string>())
-    return {};
+    return {.is_unknown = result.end == fate::unknown_name};
   return decode_answer(result.content.get_as<std::string>(0)).value_or(member_answer{});
 }
 

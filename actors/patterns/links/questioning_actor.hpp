@@ -15,7 +15,7 @@ protected:
   virtual void note_question(const member_asked& asked) { give_answer({asked.ticket}); }
   virtual void note_answer(const member_answered&) {}
 
-  /// Where `release` questions go.
+  /// Where `release` and `states` questions go.
   virtual std::string own_entry() const { return {}; }
 
   void put_question(const ask_member& question);

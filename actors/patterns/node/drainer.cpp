@@ -37,7 +37,11 @@ private:
             check_step();
         },
         [this](const step_done& news) { feed(steps_, news); },
-        on_wake([this] { feed(steps_, wake{}); }),
+        on_wake([this] {
+          if (auto before = std::exchange(progress_, progress()); step_ == 1 && before != progress_)
+            feed(steps_, stopping_advanced{});
+          feed(steps_, wake{});
+        }),
     };
   }
 
@@ -55,6 +59,7 @@ private:
         })
         .call<stop_instances>([this](auto) {
           shared().is_closed = true;
+          progress_ = progress();
           begin_step(1);
           for (const auto& [entry, each] : *own_->offers)
             if (each.hosted)
@@ -63,12 +68,17 @@ private:
         })
         .call<stop_serving>([this](auto) {
           shared().tell_keeper(own_settled{0, settled_for_good});
+          shared().has_left_early = !awaited_.empty();
           begin_step(2);
           if (port_)
             awaited_.insert(send_request(port_, caf::make_message(close_sessions{})));
           check_step();
         })
         .call<withdrawn>([this](auto) { std::exchange(drained_, {}).deliver(caf::unit); });
+  }
+
+  std::uint64_t progress() const {
+    return shared().counted(counter::states_given) + shared().counted(counter::states_saved);
   }
 
   void begin_step(int number) {
@@ -85,6 +95,7 @@ private:
   withdrawal steps_{make_environment(), shared().terms.stated.stop};
   directory_ptr own_ = shared().latest();
   int step_ = 0;
+  std::uint64_t progress_ = 0;
   std::set<std::uint64_t> awaited_; // The requests of that step.
   caf::response_promise drained_;
 };

@@ -1,5 +1,7 @@
 #include <mutex>
 
+#include <caf/scoped_actor.hpp>
+
 #include "actors/membership/member_services.hpp"
 #include "actors/patterns/calling/hosted_proxy.hpp"
 #include "actors/patterns/calling/named_proxy.hpp"
@@ -13,8 +15,11 @@
 #include "actors/patterns/node/drainer.hpp"
 #include "actors/patterns/node/filtered_views.hpp"
 #include "actors/patterns/node/reporter.hpp"
+#include "actors/patterns/state/memory_keeper.hpp"
+#include "actors/patterns/state/store_keeper.hpp"
 #include "actors/runtime/remote/caf_carrier.hpp"
 #include "rapid/patterns.hpp"
+#include "topology/attributes.hpp"
 
 namespace rapid::patterns {
 
@@ -38,6 +43,15 @@ caf::error check_limits(const options& given) {
     return make_error(errc::invalid_option,
                       "invalid stop_timeout: it must be above zero, and at most an hour");
   return caf::none;
+}
+
+void check_host_options(const std::string& name, const host_options& given) {
+  for (auto limit : {given.load_timeout, given.store_timeout})
+    if (limit.count() <= 0 || limit > std::chrono::days{1})
+      throw std::invalid_argument{
+          "load_timeout and store_timeout must be above zero, and at most a day"};
+  if (given.store && name.size() > max_name_bytes)
+    throw std::invalid_argument{"with a store, a name may have 255 bytes"};
 }
 
 own_terms terms_for(const options& given, const timing& times) {
@@ -67,6 +81,29 @@ struct node::parts {
       return make_error(errc::wrong_state,
                         "cannot offer '" + name + "': a client is in no view; do that on a member");
     return check_name(name);
+  }
+
+  /// Takes the task's name, unless that cannot be hosted.
+  caf::error reserve(const hosting_task& task) {
+    const auto& [name, tag, by_key] = task.what;
+    if (auto error = check_offer(name))
+      return error;
+    if (by_key && task.idle.count() <= 0)
+      return make_error(errc::invalid_option,
+                        "invalid idle time for '" + name + "': it must be above zero");
+    const std::lock_guard lock{mutex};
+    if (!hosted.emplace(name, by_key).second)
+      return make_error(errc::wrong_state, "this member hosts '" + name + "' already");
+    return caf::none;
+  }
+
+  void host(hosting_task task, actor_interface offered) const {
+    auto what = task.what;
+    offer made{nullptr, spawn_old_callers_proxy(links, what), std::move(offered), what,
+               task.running};
+    made.callee = spawn_instance_host(links, lease_keeper, std::move(task));
+    tell(lease_keeper, add_instance_host{made.callee});
+    shared.tell_keeper(enter_offer{what.entry(), std::move(made)});
   }
 
   /// Spawns what a member has and a client has not, and returns the port's actor.
@@ -118,21 +155,51 @@ caf::error node::enter(const std::string& name, const caf::actor& actor,
 
 caf::error node::host(const std::string& name, const std::string& tag,
                       std::optional<std::chrono::nanoseconds> idle, instance_recipe recipe) const {
-  if (auto error = parts_->check_offer(name))
+  hosting_task task{
+      {name, tag, idle.has_value()}, idle.value_or(duration{}), std::move(recipe.make)};
+  if (auto error = parts_->reserve(task))
     return error;
-  if (idle && idle->count() <= 0)
+  parts_->host(std::move(task), std::move(recipe.interface));
+  return caf::none;
+}
+
+caf::error node::host(const std::string& name, const host_options& given, bool by_key,
+                      life_recipe recipe) const {
+  hosting_task task{{name, given.tag, by_key}, given.idle};
+  try {
+    check_host_options(name, given);
+    task.life = std::make_shared<life_setup>(
+        life_setup{parts_->links->shared, task.what, std::move(recipe.make),
+                   state_format{recipe.state, given}, given.store != nullptr, given.load_timeout});
+  } catch (const std::invalid_argument& problem) {
     return make_error(errc::invalid_option,
-                      "invalid idle time for '" + name + "': it must be above zero");
-  const std::lock_guard lock{parts_->mutex};
-  if (!parts_->hosted.emplace(name, idle.has_value()).second)
-    return make_error(errc::wrong_state, "this member hosts '" + name + "' already");
-  const hosted_name what{name, tag, idle.has_value()};
-  hosting_task task{what, idle.value_or(duration{}), std::move(recipe.make)};
-  offer made{nullptr, spawn_old_callers_proxy(parts_->links, what), std::move(recipe.interface),
-             what, task.running};
-  made.callee = spawn_instance_host(parts_->links, parts_->lease_keeper, std::move(task));
-  tell(parts_->lease_keeper, add_instance_host{made.callee});
-  parts_->shared.tell_keeper(enter_offer{what.entry(), std::move(made)});
+                      "invalid options for '" + name + "': " + problem.what());
+  }
+  if (auto error = parts_->reserve(task))
+    return error;
+  task.keeper = given.store ? spawn_store_keeper(parts_->links, task.what, given)
+                            : spawn_memory_keeper(parts_->links, task.what);
+  task.life->keeper = task.keeper.address();
+  if (!given.store)
+    parts_->shared.tell_keeper(enter_offer{states_entry(task.what), {task.keeper}});
+  parts_->host(std::move(task), std::move(recipe.interface));
+  return caf::none;
+}
+
+caf::error node::leave() const {
+  const auto& shared = parts_->shared;
+  auto losses = [&] {
+    return shared.counted(counter::instances_cut_short) + shared.counted(counter::states_lost)
+           + shared.counted(counter::saves_failed);
+  };
+  auto before = losses();
+  caf::scoped_actor self{system()};
+  // An error means that it has left before.
+  ask_and_wait(
+      self, shared.member, caf::infinite, rapid::leave{}, [] {}, [](const caf::error&) {});
+  if (shared.has_left_early || losses() > before)
+    return make_error(errc::unreachable, "the member has left, but not all of its instances could "
+                                         "save or move their state; its log says why");
   return caf::none;
 }
 

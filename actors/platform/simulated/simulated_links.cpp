@@ -1,5 +1,6 @@
 #include "actors/platform/simulated/simulated_links.hpp"
 
+#include "actors/platform/simulated/simulated_store_line.hpp"
 #include "actors/runtime/link_messages.hpp"
 #include "actors/runtime/packing.hpp"
 
@@ -14,6 +15,16 @@ public:
 
   void schedule(instant when, caf::strong_actor_ptr to, caf::message what) override {
     process_->schedule(when, std::move(to), std::move(what));
+  }
+
+  /// Each timeline begins on the same day, so that a seed replays.
+  patterns::store::date today() const override {
+    using namespace std::chrono;
+    return sys_days{2030y / January / 1} + floor<milliseconds>(now().time_since_epoch());
+  }
+
+  std::unique_ptr<store_line> open_line(std::shared_ptr<patterns::store> store) override {
+    return std::make_unique<simulated_store_line>(all_->time_, process_, std::move(store));
   }
 
   caf::expected<std::string> open_port(const caf::actor& who) override {

@@ -105,6 +105,10 @@ void simulated_process::receive_refusal(const address& by) {
   run([this, by] { listener_->on_refusal(by); });
 }
 
+void simulated_process::call_after(duration wait, std::function<void()> work) {
+  time_.after(wait, [self = shared_from_this(), work = std::move(work)] { self->run(work); });
+}
+
 void simulated_process::call(std::function<void()> work) {
   run(std::move(work));
 }

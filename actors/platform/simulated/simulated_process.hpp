@@ -36,6 +36,7 @@ public:
 
   /// Does something on behalf of the application, which cannot while the process is paused.
   void call(std::function<void()> work);
+  void call_after(duration wait, std::function<void()> work);
 
   /// `ended` is called once, when the process closes.
   void on_close(std::function<void()> ended) { on_close_ = std::move(ended); }

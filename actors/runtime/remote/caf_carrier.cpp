@@ -13,6 +13,7 @@
 #include "actors/runtime/remote/basp.hpp"
 #include "actors/runtime/remote/dialer.hpp"
 #include "actors/runtime/remote/tls_check.hpp"
+#include "actors/runtime/store_thread.hpp"
 
 namespace rapid::detail {
 
@@ -49,6 +50,14 @@ public:
     system_.clock().schedule_message(
         system_.clock().now() + wait, std::move(to),
         caf::make_mailbox_element(nullptr, caf::make_message_id(), {}, std::move(what)));
+  }
+
+  patterns::store::date today() const override {
+    return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
+  }
+
+  std::unique_ptr<store_line> open_line(std::shared_ptr<patterns::store> store) override {
+    return start_store_thread(std::move(store));
   }
 
   caf::expected<std::string> open_port(const caf::actor& who) override {

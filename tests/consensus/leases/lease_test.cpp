@@ -172,12 +172,12 @@ BOOST_FIXTURE_TEST_CASE(a_newcomer_waits_as_it_is_told_or_else_the_longest_lease
 BOOST_FIXTURE_TEST_CASE(a_key_starts_once_its_holder_says_that_it_has_stopped, successor) {
   auto key = key_on(self);
   BOOST_TEST(!machine->may_start(key));
-  BOOST_TEST(on(start_wanted{key}) == "ask_member");
-  get({.yes = true, .keys = {key}});
-  BOOST_TEST(!machine->may_start(key));
-  on(start_wanted{key});
-  BOOST_TEST(told<ask_member>().what.fewer_than == 1U);
+  BOOST_TEST(on(start_wanted{{key}}) == "ask_member");
+  BOOST_TEST(on(start_wanted{{key}}) == "");
   get({.yes = true, .keys = {"another"}});
+  BOOST_TEST(!machine->may_start(key));
+  BOOST_TEST(on(start_wanted{{key}}) == "ask_member");
+  get({.yes = true, .keys = {key}});
   BOOST_TEST(machine->may_start(key));
   BOOST_TEST(!machine->may_start(key_on(other)));
 }
@@ -234,15 +234,27 @@ BOOST_AUTO_TEST_CASE(keys_go_by_name_unless_the_view_has_a_member_of_the_last_re
 
 BOOST_FIXTURE_TEST_CASE(a_holder_answers_once_it_has_the_view_and_has_news,
                         asking<release_answering>) {
-  std::set<std::string> stopping{"a", "b"};
+  struct : stopping_instances {
+    bool is_any_stopping() const override { return !keys.empty(); }
+    bool is_stopping(const std::string& key) const override { return keys.contains(key); }
+    std::set<std::string> keys{"a", "b"};
+  } stopping;
+  auto question = [](std::vector<std::string> keys) {
+    return member_asked{1, {member_question::topic::release, 3, {}, std::move(keys)}};
+  };
   start(&stopping);
   on(seen(second));
-  BOOST_TEST(on(member_asked{1, {member_question::topic::release, 3}}) == "");
+  BOOST_TEST(on(question({"c"})) == "");
   BOOST_TEST(on(seen(third)) == "answer_member");
-  BOOST_TEST(told<answer_member>().what.keys.size() == 2U);
-  BOOST_TEST(on(member_asked{2, {member_question::topic::release, 3, {}, 2}}) == "");
-  stopping.erase("a");
-  BOOST_TEST(on(instance_ended{}) == "answer_member");
+  BOOST_TEST(told<answer_member>().what.keys == std::vector<std::string>{"c"});
+  BOOST_TEST(on(question({"a", "b"})) == "keys_awaited");
+  stopping.keys.erase("a");
+  BOOST_TEST(on(instances_ended{}) == "keys_awaited; answer_member");
+  BOOST_TEST(told<answer_member>().what.keys == std::vector<std::string>{"a"});
+  BOOST_TEST(!told<answer_member>().what.is_done);
+  stopping.keys.clear();
+  on(question({"b"}));
+  BOOST_TEST(told<answer_member>().what.is_done);
 }
 
 BOOST_FIXTURE_TEST_CASE(no_step_of_a_leave_waits_for_ever, asking<withdrawal>) {
