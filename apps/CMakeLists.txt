@@ -14,19 +14,20 @@ foreach(example watch_views join_with_callback custom_monitor)
   target_link_libraries(${example} PRIVATE rapid::rapid)
 endforeach()
 
-add_executable(sharded_counter examples/sharded_counter.cpp)
 add_executable(transactions
   examples/transactions/all_to_all.cpp examples/transactions/main.cpp examples/transactions/roles.cpp)
 add_executable(entity_load bench/entity_load.cpp)
-foreach(example sharded_counter transactions entity_load)
+foreach(example transactions entity_load)
   rapid_warnings(${example})
   target_link_libraries(${example} PRIVATE rapid::patterns)
 endforeach()
 
 if(TARGET rapid_sqlite)
-  add_executable(bank examples/bank.cpp)
-  rapid_warnings(bank)
-  target_link_libraries(bank PRIVATE rapid::sqlite)
+  foreach(example sharded_counter bank)
+    add_executable(${example} examples/${example}.cpp)
+    rapid_warnings(${example})
+    target_link_libraries(${example} PRIVATE rapid::sqlite)
+  endforeach()
 endif()
 
 # The peers' packages are needed for the benchmarks alone. Elsewhere these are listed for clang-tidy.

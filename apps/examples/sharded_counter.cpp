@@ -1,6 +1,7 @@
 // Counters, spread over a cluster. Type a word, and its counter goes up by one.
 // Run: sharded_counter, then sharded_counter --rapid.bind=127.0.0.1:7947
 // --rapid.seeds=127.0.0.1:7946
+// With the path of a database after the flags, the counts also outlive crashes.
 
 #include <iostream>
 
@@ -9,26 +10,28 @@
 #include <caf/scoped_actor.hpp>
 #include <caf/typed_event_based_actor.hpp>
 #include <rapid/patterns.hpp>
-
-using namespace std::chrono_literals;
+#include <rapid/sqlite.hpp>
 
 // The first string in a message is the entity's key.
 using counter = caf::typed_actor<caf::replies_to<std::string, int>::with<int>>;
 
-counter::behavior_type count(counter::pointer, const rapid::patterns::instance& self) {
-  std::cout << "hosting " + self.key + "\n" << std::flush;
-  auto total = std::make_shared<int>(0);
-  return {[total](const std::string&, int amount) { return *total += amount; }};
+counter::behavior_type count(counter::pointer, const rapid::patterns::stored<int>& total) {
+  std::cout << "hosting " + total.key() + "\n" << std::flush;
+  return {[total](const std::string&, int amount) { return total.save_then(*total += amount); }};
 }
 
-caf::error serve(const rapid::membership& member, caf::actor_system& system) {
-  auto node = rapid::patterns::start(member);
-  if (!node)
-    return node.error();
-  if (auto error = node->host_entities("counter", "role=counter", 10min, count))
+caf::error serve(const rapid::patterns::node& node, caf::actor_system& system) {
+  rapid::patterns::host_options hosting{.tag = "role=counter"};
+  if (const auto& arguments = system.config().remainder; !arguments.empty()) {
+    auto store = rapid::sqlite::open(arguments.front());
+    if (!store)
+      return store.error();
+    hosting.store = *store;
+  }
+  if (auto error = node.host_entities<int>("counter", hosting, count))
     return error;
 
-  auto counters = node->entities<counter>("counter", "role=counter");
+  auto counters = node.entities<counter>("counter", "role=counter");
   const caf::scoped_actor self{system};
   for (std::string word; std::cin >> word;)
     self->request(counters, caf::infinite, word, 1)
@@ -48,7 +51,8 @@ int main(int argc, char** argv) {
   if (!error && !config.cli_helptext_printed) {
     caf::actor_system system{config};
     auto member = rapid::spawn_membership(system, {.tags = {{"role", "counter"}}});
-    error = member ? serve(*member, system) : member.error();
+    auto node = member ? rapid::patterns::start(*member) : member.error();
+    error = node ? serve(*node, system) : node.error();
     if (member)
       caf::anon_send(member->actor(), rapid::leave{});
   }

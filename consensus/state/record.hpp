@@ -40,30 +40,30 @@ public:
   bool cancel(const std::string& name) { return by_name_.erase(name) > 0; }
 
   std::optional<date> next_due() const {
-    auto first = earliest(by_name_);
+    auto first = std::ranges::min_element(by_name_, {}, [](const auto& x) { return x.second.due; });
     return first == by_name_.end() ? std::nullopt : std::optional{first->second.due};
   }
 
-  /// Takes the earliest that is due. A periodic one goes to its first time after `now`, so the
-  /// times that it has missed count as one.
-  std::optional<std::string> take_due(date now) {
-    auto first = earliest(by_name_);
-    if (first == by_name_.end() || first->second.due > now)
+  /// Takes the earliest that is due, or counts on from that, round and round. A periodic one goes
+  /// to its first time after `now`, so the times that it has missed count as one.
+  std::optional<std::string> take_due(date now, std::size_t skipped = 0) {
+    std::vector<std::pair<date, std::string_view>> ripe;
+    for (const auto& [name, each] : by_name_)
+      if (each.due <= now)
+        ripe.emplace_back(each.due, name);
+    if (ripe.empty())
       return std::nullopt;
-    auto name = first->first;
-    if (auto& [due, period] = first->second; period.count() > 0)
+    auto chosen = ripe.begin() + static_cast<std::ptrdiff_t>(skipped % ripe.size());
+    std::ranges::nth_element(ripe, chosen);
+    std::string name{chosen->second};
+    if (auto& [due, period] = by_name_.at(name); period.count() > 0)
       due += ((now - due) / period + 1) * period;
     else
-      by_name_.erase(first);
+      by_name_.erase(name);
     return name;
   }
 
 private:
-  template <class Map>
-  static auto earliest(Map& all) -> decltype(all.begin()) {
-    return std::ranges::min_element(all, {}, [](const auto& x) { return x.second.due; });
-  }
-
   std::map<std::string, reminder> by_name_;
 };
 

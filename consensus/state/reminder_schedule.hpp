@@ -8,6 +8,11 @@
 
 namespace rapid::detail {
 
+struct reminder_due {
+  std::string key;
+  std::uint64_t earlier_tries = 0;
+};
+
 /// When each key on this member must next be woken. A key is woken again and again, at growing
 /// gaps, until its instance has moved its due time. So a reminder comes at least once.
 class reminder_schedule {
@@ -39,15 +44,15 @@ public:
   }
 
   /// The keys to wake now, up to `most`.
-  std::vector<std::string> take_due(date now, std::size_t most) {
+  std::vector<reminder_due> take_due(date now, std::size_t most) {
     // When the wall clock is set back, a try that is repeated must not wait for it to catch up.
     if (now < std::exchange(latest_, now))
       for (auto& [key, each] : by_key_)
         put_off(key, each, each.due);
-    std::vector<std::string> keys;
+    std::vector<reminder_due> keys;
     while (keys.size() < most && !by_time_.empty() && by_time_.begin()->first <= now) {
       auto& [key, each] = *by_key_.find(std::string{by_time_.begin()->second});
-      keys.push_back(key);
+      keys.push_back({key, each.tries++});
       put_off(key, each, now + std::exchange(each.gap, std::min(2 * each.gap, last_retry)));
     }
     return keys;
@@ -58,6 +63,7 @@ private:
     date due;
     date next_try;
     std::chrono::milliseconds gap = first_retry;
+    std::uint64_t tries = 0;
   };
 
   void put_off(const std::string& key, entry& each, date next_try) {

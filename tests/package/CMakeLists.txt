@@ -14,6 +14,6 @@ add_executable(user main.cpp)
 target_link_libraries(user PRIVATE rapid::testing)
 
 if(NOT RAPID_GIT_URL)
-  target_compile_definitions(user PRIVATE WITH_HTTP)
-  target_link_libraries(user PRIVATE rapid::http)
+  target_compile_definitions(user PRIVATE WITH_OPTIONAL_LIBRARIES)
+  target_link_libraries(user PRIVATE rapid::http rapid::sqlite rapid::postgres)
 endif()

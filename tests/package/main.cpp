@@ -9,8 +9,10 @@
 #include <rapid/rapid.hpp>
 #include <rapid/testing.hpp>
 
-#ifdef WITH_HTTP
+#ifdef WITH_OPTIONAL_LIBRARIES
 #include <rapid/http.hpp>
+#include <rapid/postgres.hpp>
+#include <rapid/sqlite.hpp>
 #endif
 
 using namespace std::chrono_literals;
@@ -51,12 +53,31 @@ bool an_entity_answers() {
   return cluster.ask_and_wait<int>(client->entities("double", ""), 21) == 42;
 }
 
+bool a_full_store_loses_nothing() {
+  rapid::testing::cluster cluster;
+  auto store = std::make_shared<rapid::testing::simulated_store>();
+  auto host = rapid::patterns::start(cluster.start());
+  host->host_entities<int>("sum", {.store = store},
+                           [](caf::event_based_actor*, const rapid::patterns::stored<int>& sum) {
+                             return caf::behavior{
+                                 [sum](int, int amount) { return sum.save_then(*sum += amount); }};
+                           });
+  auto sums = host->entities("sum", "");
+  cluster.ask_and_wait<int>(sums, 7, 1);
+  store->set_faults({.is_full = true});
+  auto refused = cluster.ask_and_wait<int>(sums, 7, 10);
+  store->set_faults({});
+  return !refused && cluster.ask_and_wait<int>(sums, 7, 100) == 101;
+}
+
 int main() {
-  auto ok = an_entity_answers() && two_members_meet() && a_crash_is_noticed();
-#ifdef WITH_HTTP
+  auto ok = an_entity_answers() && a_full_store_loses_nothing() && two_members_meet()
+            && a_crash_is_noticed();
+#ifdef WITH_OPTIONAL_LIBRARIES
   rapid::testing::cluster cluster;
   ok = ok
        && rapid::http::serve(cluster.start(), {.bind = "?"}).error() == rapid::errc::invalid_option;
+  ok = ok && rapid::sqlite::open("user.db") && !rapid::postgres::open("no such option");
 #endif
   std::cout << (ok ? "It works.\n" : "It does not work.\n");
   return ok ? 0 : 1;

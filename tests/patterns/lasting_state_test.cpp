@@ -25,7 +25,7 @@ struct reminder_fixture : store_fixture {
     hosting.idle = 2s;
     extend = [this](auto*, const purse_state& state) {
       state.on_reminder([=, this](const std::string& name) {
-        if (std::exchange(must_throw, false))
+        if (std::exchange(must_throw, false) || name == "poison")
           throw std::runtime_error{"not now"};
         events.push_back(name);
         ++state->balance;
@@ -300,6 +300,14 @@ BOOST_FIXTURE_TEST_CASE(a_reminder_comes_again_until_its_effect_is_saved, remind
   advance(20s);
   BOOST_TEST(times_told("twice") == 2);
   BOOST_TEST(ask(ann) == 2);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_reminder_that_always_throws_starves_no_other, reminder_fixture) {
+  add_hosts(1);
+  remind(ann, "poison", 1s);
+  remind(ann, "sound", 2s);
+  advance(3min);
+  BOOST_TEST(times_told("sound") == 1);
 }
 
 BOOST_FIXTURE_TEST_CASE(more_reminders_than_a_page_holds_all_come, reminder_fixture) {

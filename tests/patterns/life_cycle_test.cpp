@@ -99,6 +99,28 @@ BOOST_AUTO_TEST_CASE(an_instance_is_told_why_it_stops) {
   BOOST_TEST(advance_until([&] { return times_told(on_last + " lease_lost") == 1; }));
 }
 
+BOOST_AUTO_TEST_CASE(an_instance_that_asks_to_stop_at_its_start_answers_first) {
+  extend = [](auto*, const purse_state& state) {
+    state.stop();
+    return caf::message_handler{};
+  };
+  add_hosts(1);
+  BOOST_TEST(ask("a", 1) == 1);
+  advance(1s);
+  BOOST_TEST(events == std::vector<std::string>{"a asked"});
+}
+
+BOOST_AUTO_TEST_CASE(a_call_does_not_wait_for_its_instances_turn_among_many_that_stop) {
+  hosting.idle = 8s;
+  add_hosts(1);
+  for (int key = 0; key < 4000; ++key)
+    send(std::to_string(key));
+  BOOST_REQUIRE(advance_until([&] { return !events.empty(); }));
+  auto answers = std::vector{send(std::string{"3999"}), send(std::string{"2000"})};
+  advance(20ms);
+  BOOST_TEST((answers[0]->has_value() && answers[1]->has_value()));
+}
+
 BOOST_AUTO_TEST_CASE(without_a_lease_an_instance_gets_only_the_answers_that_its_stop_asks_for) {
   auto database = spawn_slow_echo(system(), 1s);
   int ticks = 0;

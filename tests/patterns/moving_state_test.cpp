@@ -126,6 +126,59 @@ BOOST_AUTO_TEST_CASE(a_lost_quorum_that_returns_costs_no_state) {
   BOOST_TEST(ask(key) == 5);
 }
 
+BOOST_AUTO_TEST_CASE(a_member_that_leaves_just_as_it_begins_to_host_takes_no_state_along) {
+  add_hosts(2);
+  for (int key = 0; key < 30; ++key)
+    ask(std::to_string(key), 5);
+  for (auto gap : {0ms, 1ms, 20ms, 100ms}) {
+    add_member();
+    advance(3s);
+    nodes.back().host_entities("purse", hosting,
+                               [this](caf::event_based_actor* self, const purse_state& state) {
+                                 return keep_purse(self, state);
+                               });
+    advance(gap);
+    leave_host(members.size() - 1);
+    for (int key = 0; key < 30; ++key)
+      BOOST_TEST(ask(std::to_string(key)) == 5);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_key_that_comes_back_without_its_reminder_is_not_woken_for_ever) {
+  hosting.idle = 1s;
+  extend = [](auto*, const purse_state& state) {
+    return caf::message_handler{
+        [state](const std::string&, bool) { return state.remind_after("soon", 1min), 0; }};
+  };
+  add_hosts(2);
+  for (int key = 0; key < 20; ++key)
+    ask(std::to_string(key), true);
+  add_host();
+  crash(members[2]);
+  advance(30s);
+  extend = [](auto*, const purse_state& state) {
+    state.on_reminder([](const std::string&) {});
+    return caf::message_handler{};
+  };
+  advance(2min);
+  auto starts = counted(0, "instances_started") + counted(1, "instances_started");
+  advance(2min);
+  BOOST_TEST(counted(0, "instances_started") + counted(1, "instances_started") == starts);
+}
+
+BOOST_AUTO_TEST_CASE(a_state_that_is_too_large_is_not_acknowledged) {
+  add_member().host_entities(
+      "purse", {}, [](caf::event_based_actor*, const patterns::stored<std::string>& text) {
+        return caf::behavior{[text](const std::string&, int more) {
+          return text.save_then(static_cast<int>(text->append(more, 'x').size()));
+        }};
+      });
+  ask("a", 1);
+  BOOST_TEST(!await(send(std::string{"a"}, 17 << 20)));
+  BOOST_TEST(has_logged("may have 16777216"));
+  BOOST_TEST(ask("a", 0) == 1);
+}
+
 BOOST_AUTO_TEST_CASE(the_last_host_to_leave_says_what_is_lost) {
   add_hosts(1);
   ask("a", 1);

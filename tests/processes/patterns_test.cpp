@@ -140,7 +140,6 @@ BOOST_AUTO_TEST_CASE(with_a_key_an_application_may_ask_for_an_unprotected_port) 
 BOOST_AUTO_TEST_CASE(the_sharded_counter_counts_across_processes) {
   for (auto host : hosts(0, 3))
     launch(host, "sharded_counter");
-  // Counts live in memory, so they are compared only once all three host some.
   for (int round = 0;
        std::ranges::any_of(all, [&](auto host) { return said({host}, "hosting").empty(); });
        ++round) {
@@ -152,10 +151,14 @@ BOOST_AUTO_TEST_CASE(the_sharded_counter_counts_across_processes) {
     await([&] { return !said({host}, "apple = ").empty(); });
     BOOST_TEST(said({host}, "apple = ")[0] == std::to_string(host + 1));
   }
-  for (auto host : all)
+  for (auto host : hosts(0, 2)) {
     at(host).close_input();
-  for (auto host : all)
     BOOST_TEST(await_exit(host) == 0);
+  }
+  at(2).write_input("apple\n");
+  await([&] { return !said({2}, "apple = 4").empty(); });
+  at(2).close_input();
+  BOOST_TEST(await_exit(2) == 0);
 }
 
 BOOST_AUTO_TEST_CASE(a_blackhole_causes_no_failover_and_a_kill_one, *precondition(may_set_faults)) {

@@ -85,6 +85,8 @@ bool instance_callee::hand_on(held_call& each) {
   if (found == nullptr)
     return false;
   auto& target = found->second;
+  if (target.stop)
+    instances_->hasten(key);
   if (target.now != instance_set::phase::running || target.stop || !instances_->has_lease(at))
     return false;
   if (target.mail.size() >= limits.max_backlog)

@@ -71,10 +71,25 @@ void instance_life::begin(caf::scheduled_actor& self) {
 
 void instance_life::begin_load() {
   auto load = more_ ? std::exchange(more_->on_load, nullptr) : nullptr;
-  phase_ = load ? phase::loading : phase::running;
-  notify(load ? life_notice::kind::loading : life_notice::kind::ready);
-  if (load)
-    load({self_->address(), false});
+  if (!load)
+    return begin_work();
+  phase_ = phase::loading;
+  notify(life_notice::kind::loading);
+  load({self_->address(), false});
+}
+
+void instance_life::begin_work() {
+  phase_ = phase::running;
+  notify(life_notice::kind::ready);
+  if (wants_to_stop_)
+    ask_to_stop();
+}
+
+/// One that stopped before it was ready would be started again for the same call.
+void instance_life::ask_to_stop() {
+  wants_to_stop_ = true;
+  if (phase_ == phase::running)
+    notify(life_notice::kind::stop_asked);
 }
 
 // -- each message ---------------------------------------------------------------------------------
@@ -111,15 +126,14 @@ void instance_life::take_step(const life_step& step) {
     case life_step::kind::saved:
       return call_waiters(step.number, {});
     case life_step::kind::remind:
-      return fire_reminders();
+      return fire_reminders(step.number);
     case life_step::kind::load_overdue:
     case life_step::kind::load_complete:
       if (phase_ != phase::loading || is_deposed())
         return;
       if (step.failure)
         return self_->quit(step.failure);
-      phase_ = phase::running;
-      return notify(life_notice::kind::ready);
+      return begin_work();
     case life_step::kind::stop_complete:
       if (std::exchange(phase_, phase::stopped) == phase::stopping && step.failure) {
         setup_->shared->count(counter::states_lost);
@@ -144,7 +158,7 @@ void instance_life::end_turn() {
     self_->quit(caf::exit_reason::user_shutdown);
 }
 
-void instance_life::fire_reminders() {
+void instance_life::fire_reminders(std::uint64_t earlier_tries) {
   if (!more_ || phase_ != phase::running)
     return;
   auto at = today();
@@ -156,9 +170,11 @@ void instance_life::fire_reminders() {
                           "no on_reminder");
     return;
   }
+  // One that throws undoes the whole turn. So every other try takes only one, and each time another.
+  auto is_single = earlier_tries % 2 == 1;
   // A handler may set one that is due at once. That waits for the next turn.
-  for (auto left = more_->reminders.all().size(); left > 0; --left) {
-    auto name = more_->reminders.take_due(at);
+  for (auto left = is_single ? 1 : more_->reminders.all().size(); left > 0; --left) {
+    auto name = more_->reminders.take_due(at, is_single ? earlier_tries / 2 : 0);
     if (!name)
       break;
     setup_->shared->count(counter::reminders_fired);
@@ -186,8 +202,8 @@ void instance_life::await_save(callback saved, bool is_answer) {
 }
 
 bool instance_life::is_answer_held() const {
-  return has_ended() || !setup_->has_store || self_->current_mailbox_element() == nullptr
-         || self_->current_sender() == setup_->host;
+  return has_ended() || self_->current_mailbox_element() == nullptr
+         || (setup_->has_store && self_->current_sender() == setup_->host);
 }
 
 void instance_life::answer_when_saved(caf::message answer) {

@@ -55,7 +55,7 @@ struct life_step {
 
   kind what = kind::stop;
   patterns::stop_reason reason{};
-  /// For `saved`.
+  /// For `saved`. For `remind`, the tries that have come before.
   std::uint64_t number = 0;
   /// For `stop`: no save will be durable any more. For the last three: why it has failed.
   caf::error failure{};
@@ -114,7 +114,7 @@ public:
   void await_save(callback saved, bool is_answer);
   bool is_answer_held() const;
   void answer_when_saved(caf::message answer);
-  void ask_to_stop() const { notify(life_notice::kind::stop_asked); }
+  void ask_to_stop();
 
   const patterns::instance own;
   std::atomic<bool> wants_saves_told = false;
@@ -125,8 +125,9 @@ private:
   void notify(life_notice::kind what) const;
   void take_step(const life_step& step);
   void begin_load();
+  void begin_work();
   void begin_stop(const life_step& step);
-  void fire_reminders();
+  void fire_reminders(std::uint64_t earlier_tries);
   void call_waiters(std::uint64_t up_to, const caf::error& failure);
   void send_record(std::string state_bytes);
   void save_at_end();
@@ -141,6 +142,7 @@ private:
   phase phase_ = phase::starting;
   bool has_state_ = false;
   bool is_save_due_ = false;
+  bool wants_to_stop_ = false;
   bool is_in_turn_ = false; // It stays set if a handler throws.
 };
 

@@ -40,7 +40,14 @@ private:
   }
 
   std::string own_entry() const override { return states_entry(table_.what()); }
-  void note_answer(const member_answered& news) override { feed(collecting_, news); }
+  void note_answer(const member_answered& news) override { collect(news); }
+
+  /// A view may still give keys to a member that is leaving. Their records are safer where they are.
+  template <class Event>
+  void collect(const Event& event) {
+    if (!shared().is_closed)
+      feed(collecting_, event);
+  }
 
   void note_question(const member_asked& asked) override {
     feed(giving_, asked);
@@ -57,7 +64,7 @@ private:
     if (auto had_strays = !table_.all_strays().empty(); table_.follow(own()) && had_strays)
       table_.all().for_each(
           [this](const auto& each) { note_record(each.first, each.second.bytes); });
-    feed(collecting_, table_followed{});
+    collect(table_followed{});
     has_changed_ = true;
   }
 
@@ -81,14 +88,14 @@ private:
   }
 
   void tend() override {
-    feed(collecting_, wake{});
+    collect(wake{});
     has_changed_ = true;
   }
 
   void flush() override {
     states_wanted missing;
     for (auto& key : std::exchange(to_try_, {})) {
-      if (!waiting_.contains(key))
+      if (!waiting_.contains(key) || shared().is_closed)
         continue;
       if (collecting_.has_arrived(key))
         hand_out(key);
@@ -96,7 +103,7 @@ private:
         missing.keys.push_back(std::move(key));
     }
     if (!missing.keys.empty())
-      feed(collecting_, missing);
+      collect(missing);
     if (std::exchange(has_changed_, false))
       feed(giving_, states_changed{});
     state_keeper::flush();
@@ -105,8 +112,13 @@ private:
   void hand_out(const std::string& key) {
     waiting_.erase(key);
     if (auto size = table_.all().size();
-        size < shared().limits.max_entities || table_.all().contains(key))
-      return report(state_loaded{key, table_.begin_use(key)});
+        size < shared().limits.max_entities || table_.all().contains(key)) {
+      const auto& bytes = table_.begin_use(key);
+      // The key may have been elsewhere, and have lost its reminders there.
+      if (!reminders_.is_empty())
+        note_record(key, bytes);
+      return report(state_loaded{key, bytes});
+    }
     void_.insert(key);
     report(state_failed{key,
                         "the member already keeps the state of "

@@ -54,11 +54,11 @@ void state_keeper::note_record(const std::string& key, const std::string& bytes)
 }
 
 void state_keeper::remind() {
-  for (auto& key : reminders_.take_due(shared().carrier->today(), max_reminders_at_once)) {
-    if (is_own(key))
-      report(reminder_due{std::move(key)});
+  for (auto& each : reminders_.take_due(shared().carrier->today(), max_reminders_at_once)) {
+    if (is_own(each.key))
+      report(std::move(each));
     else
-      reminders_.set(key, std::nullopt);
+      reminders_.set(each.key, std::nullopt);
   }
 }
 

@@ -21,10 +21,6 @@ struct keeper_orders {
   std::vector<std::variant<load_wanted, unload_wanted>> items;
 };
 
-struct reminder_due {
-  std::string key;
-};
-
 /// All that a keeper has for its host at one moment, in order.
 struct keeper_news {
   std::vector<std::variant<state_loaded, state_saved, state_failed, state_unloaded, reminder_due,
