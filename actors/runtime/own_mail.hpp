@@ -4,6 +4,9 @@
 
 namespace rapid::detail {
 
+/// A message with its envelope, as it lies in a mailbox.
+using raw_mail = caf::mailbox_element;
+
 /// The message that an application's actor is about to take, for library code that runs in that
 /// actor and looks at it first.
 class own_mail {

@@ -94,7 +94,7 @@ void instance_life::ask_to_stop() {
 
 // -- each message ---------------------------------------------------------------------------------
 
-bool instance_life::take(caf::mailbox_element& mail) {
+bool instance_life::take(raw_mail& mail) {
   is_in_turn_ = true;
   const own_mail next{*self_, mail};
   const auto* step = next.as<life_step>();
@@ -170,7 +170,8 @@ void instance_life::fire_reminders(std::uint64_t earlier_tries) {
                           "no on_reminder");
     return;
   }
-  // One that throws undoes the whole turn. So every other try takes only one, and each time another.
+  // One that throws undoes the whole turn. So every other try takes only one, and each time
+  // another.
   auto is_single = earlier_tries % 2 == 1;
   // A handler may set one that is due at once. That waits for the next turn.
   for (auto left = is_single ? 1 : more_->reminders.all().size(); left > 0; --left) {

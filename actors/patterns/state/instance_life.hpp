@@ -3,6 +3,7 @@
 #include "actors/patterns/pattern_context.hpp"
 #include "actors/patterns/state/state_format.hpp"
 #include "actors/runtime/lease_gate.hpp"
+#include "actors/runtime/own_mail.hpp"
 #include "consensus/state/events.hpp"
 
 namespace rapid::detail {
@@ -96,7 +97,7 @@ public:
   caf::actor spawn();
 
   void begin(caf::scheduled_actor& self) override;
-  bool take(caf::mailbox_element& mail) override;
+  bool take(raw_mail& mail) override;
   void end_turn() override;
   void note_end(const caf::error& reason) override;
 
