@@ -1,11 +1,12 @@
 add_library(rapid STATIC
   api/caf_options.cpp api/generate_key.cpp api/join.cpp api/option_table.cpp api/own_address.cpp
-  api/spawn_membership.cpp io/dispatcher.cpp io/effect_runner.cpp io/ledger_file.cpp
+  api/spawn_membership.cpp broadcasts/broadcast_exchange.cpp
+  io/dispatcher.cpp io/effect_runner.cpp io/ledger_file.cpp
   io/packet_io.cpp io/saved_state.cpp keys/key_holder.cpp keys/key_rotation.cpp keys/key_survey.cpp
   membership/diagnostics_collector.cpp membership/incarnation.cpp membership/membership_actor.cpp
   membership/publisher.cpp platform/logger.cpp platform/real_host.cpp platform/side_thread.cpp
   platform/sockets/datagram_socket.cpp platform/sockets/host_addresses.cpp platform/sockets/lifelines.cpp
-  platform/sockets/socket_transport.cpp platform/sockets/stream_listener.cpp
+  platform/sockets/port_examiner.cpp platform/sockets/socket_transport.cpp platform/sockets/stream_listener.cpp
   platform/sockets/stream_sender.cpp platform/state_folder.cpp platform/timer_queue.cpp
   runtime/custom_monitor.cpp
   runtime/error.cpp runtime/node_id.cpp runtime/replay_group.cpp)

@@ -57,7 +57,7 @@ add_library(rapid_sim_cluster STATIC
   sim/fault_record.cpp sim/fault_stories.cpp sim/liveness.cpp sim/packet_faults.cpp
   sim/quorum_loss.cpp sim/scenario.cpp sim/sensitivity_study.cpp sim/server_faults.cpp
   sim/simulated_cluster.cpp sim/soak.cpp sim/traffic_meter.cpp
-  sim/checked_application.cpp sim/pattern_load.cpp sim/simulated_client.cpp sim/state_load.cpp)
+  sim/broadcast_load.cpp sim/checked_application.cpp sim/pattern_load.cpp sim/simulated_client.cpp sim/state_load.cpp)
 rapid_internal(rapid_sim_cluster)
 target_link_libraries(rapid_sim_cluster PUBLIC rapid_simulation rapid_messages PRIVATE spdlog::spdlog)
 

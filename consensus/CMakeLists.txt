@@ -1,5 +1,6 @@
 add_library(rapid_consensus STATIC
-  agreement/paxos_coordinator.cpp agreement/vote_tally.cpp detection/alert_table.cpp
+  agreement/paxos_coordinator.cpp agreement/vote_tally.cpp broadcasts/broadcast_receiving.cpp
+  broadcasts/broadcast_sending.cpp detection/alert_table.cpp
   detection/close_watch.cpp detection/edge_probing.cpp
   detection/cut_detection.cpp detection/cut_tally.cpp detection/edge_prober.cpp
   detection/edge_verdict.cpp detection/observer_judgement.cpp detection/proposal.cpp

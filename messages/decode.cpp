@@ -55,6 +55,8 @@ public:
   std::optional<body> body_of(const pb::Packet& in) {
     switch (in.body_case()) {
       case pb::Packet::kProbe:
+        if (in.probe().has_broadcast())
+          return read(in.probe().broadcast(), in.probe().target());
         return probe_of(in.probe());
       case pb::Packet::kAck:
         return ack{probe_of(in.ack()), in.ack().stranger(), turn_clock_of(in.ack()),
@@ -121,6 +123,8 @@ private:
                              read(in.server_answer().rules()), in.server_answer().list_digest()};
       case pb::Packet::kPiece:
         return read(in.piece());
+      case pb::Packet::kReceipt:
+        return read(in.receipt());
       default:
         break;
     }
@@ -295,8 +299,9 @@ private:
   }
 
   seed_query read(const pb::SeedQuery& in) {
-    return {name_of(in.cluster()),        in.nonce(),         address_of(in.dialed()),
-            id_of<member_id>(in.asker()), in.wants_backing(), in.seed()};
+    return {
+        name_of(in.cluster()), in.nonce(), address_of(in.dialed()), id_of<member_id>(in.asker()),
+        in.wants_backing(),    in.seed(),  in.wants_receipt()};
   }
 
   lineage_summary read(const pb::LineageSummary& in) {
@@ -325,6 +330,29 @@ private:
       if (ok_)
         query.peers.push_back(address_of(where));
     return query;
+  }
+
+  broadcast read(const pb::Broadcast& in, std::uint32_t target) {
+    broadcast what{target,
+                   id_of<member_id>(in.origin()),
+                   in.serial(),
+                   in.settled(),
+                   epoch_of(in.epoch()),
+                   in.time(),
+                   std::chrono::milliseconds{in.timeout()},
+                   in.name(),
+                   in.payload(),
+                   {in.tags().begin(), in.tags().end()}};
+    require(!problem_of(what) && what.timeout <= longest_query && what.time <= max_broadcast_time
+            && what.settled <= what.serial && what.serial - what.settled < max_unsettled);
+    return what;
+  }
+
+  receipt read(const pb::Receipt& in) {
+    require(in.state() <= static_cast<std::uint32_t>(receipt::kind::failed)
+            && in.payload().size() <= max_answer_bytes);
+    return {in.target(), id_of<member_id>(in.origin()), in.serial(), receipt::kind{in.state()},
+            in.has_payload() ? std::optional{in.payload()} : std::nullopt};
   }
 
   piece read(const pb::Piece& in) {

@@ -99,6 +99,30 @@ void write(const ack& x, pb::Packet& packet) {
   packet.mutable_ack()->set_has_voted(x.has_voted);
 }
 
+void write(const broadcast& x, pb::Packet& packet) {
+  write_probe({x.target, 0, probe_purpose::seating}, *packet.mutable_probe());
+  auto& out = *packet.mutable_probe()->mutable_broadcast();
+  out.set_origin(bytes_of(x.origin));
+  out.set_serial(x.serial);
+  out.set_settled(x.settled);
+  out.set_epoch(number(x.at));
+  out.set_time(x.time);
+  out.set_timeout(static_cast<std::uint32_t>(x.timeout.count()));
+  out.set_name(x.name);
+  out.set_payload(x.payload);
+  out.mutable_tags()->Add(x.tags.begin(), x.tags.end());
+}
+
+void write(const receipt& x, pb::Packet& packet) {
+  auto& out = *packet.mutable_receipt();
+  out.set_target(x.target);
+  out.set_origin(bytes_of(x.origin));
+  out.set_serial(x.serial);
+  out.set_state(static_cast<std::uint32_t>(x.state));
+  out.set_has_payload(x.payload.has_value());
+  out.set_payload(x.payload.value_or(""));
+}
+
 void write(const hint& x, pb::Packet& packet) {
   packet.mutable_alerts()->set_hint(bytes_of(x.subject));
 }
@@ -226,6 +250,7 @@ void write(const seed_query& x, pb::Packet& packet) {
   out.set_asker(bytes_of(x.asker));
   out.set_wants_backing(x.wants_backing);
   out.set_seed(x.seed);
+  out.set_wants_receipt(x.wants_receipt);
 }
 
 void write(const seed_answer& x, pb::Packet& packet) {

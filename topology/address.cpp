@@ -86,7 +86,18 @@ host_and_port split_host_and_port(std::string_view text, std::uint16_t port) {
 }
 
 host_and_port parse_host_and_port(std::string_view text, std::uint16_t port) {
+  for (const auto& [mark, form] : {std::pair{"://", "a URL"},
+                                   {"/", "an address with a prefix length or a path"},
+                                   {"%", "an IPv6 address with a zone"}})
+    if (text.find(mark) != std::string_view::npos)
+      throw std::invalid_argument(std::string{form}
+                                  + " is not supported; write HOST[:PORT], with an "
+                                    "address that is the same for all members");
   auto result = split_host_and_port(text, port);
+  if (auto literal = result.literal(); literal && is_link_local(*literal))
+    throw std::invalid_argument(
+        "a link-local IPv6 address is not supported, since it needs a zone; "
+        "use a unique local or a global one");
   if (result.host.empty())
     throw std::invalid_argument("the host is missing; write HOST[:PORT], such as 127.0.0.1:7946");
   if (!result.literal() && !is_dns_name(result.host))
@@ -106,6 +117,10 @@ bool is_wildcard(const address& where) noexcept {
 bool is_loopback(const address& where) noexcept {
   constexpr std::array<std::uint8_t, 16> v6{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1};
   return where.is_v6() ? std::ranges::equal(where.ip(), v6) : where.ip()[0] == 127;
+}
+
+bool is_link_local(const address& where) noexcept {
+  return where.is_v6() && where.ip()[0] == 0xfe && (where.ip()[1] & 0xc0U) == 0x80;
 }
 
 bool is_dialable(const address& where) noexcept {

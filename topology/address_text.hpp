@@ -33,6 +33,8 @@ std::string to_string(const host_and_port& name);
 
 bool is_wildcard(const address& where) noexcept;
 bool is_loopback(const address& where) noexcept;
+/// Of IPv6 alone.
+bool is_link_local(const address& where) noexcept;
 
 /// Whether a datagram to this address would go to exactly one host.
 bool is_dialable(const address& where) noexcept;

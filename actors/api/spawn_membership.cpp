@@ -13,10 +13,12 @@
 
 namespace rapid {
 
-membership detail::start_process(caf::actor_system& system, options given, bool as_server) {
+membership detail::start_process(caf::actor_system& system, options given,
+                                 const process_extras& extras) {
   if (given.read_caf_config)
     read_caf_options(system.config(), given);
-  auto checked = as_server ? check_server_options(given) : check_options(given);
+  auto checked = extras.as_server ? check_server_options(given) : check_options(given);
+  checked.founds_alone = extras.founds_alone;
   auto timers = std::make_shared<timer_queue>();
   auto platform = make_real_host(timers);
   auto count = std::make_shared<counters>();
@@ -28,6 +30,8 @@ membership detail::start_process(caf::actor_system& system, options given, bool 
         + " belongs to a server; run the server on it, or give this member another folder");
   auto sockets = open_sockets(bind, count, timers);
   checked.self = address_to_advertise(given, sockets.bound);
+  if (extras.wrap_storage)
+    folder = extras.wrap_storage(folder);
   auto sink = given.logger ? given.logger : logger::standard_error();
   return start_membership(system, std::make_shared<context>(std::move(checked), platform, count,
                                                             sink, sockets.network, folder));
@@ -37,7 +41,7 @@ namespace {
 
 caf::expected<membership> try_to_start(caf::actor_system& system, options given, bool as_server) {
   try {
-    return detail::start_process(system, std::move(given), as_server);
+    return detail::start_process(system, std::move(given), {as_server});
   } catch (const std::invalid_argument& problem) {
     return make_error(errc::invalid_option, problem.what());
   } catch (const std::runtime_error& problem) {

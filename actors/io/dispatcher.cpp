@@ -17,8 +17,8 @@ class dispatcher_state : public actor_state<dispatcher> {
 public:
   static constexpr const char* name = "rapid.dispatcher";
 
-  dispatcher_state(setup start, key_routes keys)
-      : actor_state(std::move(start)), keys_(std::move(keys)) {}
+  dispatcher_state(setup start, lasting_routes lasting)
+      : actor_state(std::move(start)), lasting_(std::move(lasting)) {}
 
   behavior make_behavior() {
     pulse();
@@ -95,6 +95,8 @@ private:
       tell(to_.roll_caller, in);
     else if (purpose == wire::probe_purpose::confirmation)
       tell(to_.view_confirmer, in);
+    else if (purpose == wire::probe_purpose::seating && lasting_.exchange)
+      tell(lasting_.exchange, in);
     else if (purpose == wire::probe_purpose::seating)
       tell(to_.server_admission, in);
     else if (purpose == wire::probe_purpose::leave_check)
@@ -144,13 +146,16 @@ private:
       tell(to_.probe_relay, in);
   }
 
-  void route(const inbound<wire::key_report>& in, instant) { tell(keys_.rotation, in); }
+  void route(const inbound<wire::broadcast>& in, instant) { tell(lasting_.exchange, in); }
+  void route(const inbound<wire::receipt>& in, instant) { tell(lasting_.exchange, in); }
+
+  void route(const inbound<wire::key_report>& in, instant) { tell(lasting_.rotation, in); }
 
   void route(const inbound<wire::key_order>& in, instant) {
     // A rotation that began in another epoch may not know of all members.
     if (is_ours(in.head())
         && (in.body().action != wire::key_action::claim || in.head().at == to_.config->at()))
-      tell(keys_.holder, in);
+      tell(lasting_.holder, in);
   }
 
   void route(const inbound<wire::join_request>& in, instant since) {
@@ -219,15 +224,16 @@ private:
   }
 
   routes to_;
-  key_routes keys_;
+  lasting_routes lasting_;
   std::deque<std::pair<instant, arrival>> future_;
   std::size_t future_bytes_ = 0;
 };
 
 } // namespace
 
-dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared, key_routes keys) {
-  return spawn_state<dispatcher_state>(system, shared, std::move(keys));
+dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared,
+                            lasting_routes lasting) {
+  return spawn_state<dispatcher_state>(system, shared, std::move(lasting));
 }
 
 } // namespace rapid::detail

@@ -40,16 +40,19 @@ struct routes {
       view_follower{};
 };
 
-/// These outlive every incarnation. Both are null without a cluster key.
-struct key_routes {
+/// These outlive every incarnation. The first two are null without a cluster key, and the last is
+/// null for a server or a client.
+struct lasting_routes {
   receiver<inbound<wire::key_order>> holder;
   receiver<inbound<wire::key_report>> rotation;
+  receiver<inbound<wire::broadcast>, inbound<wire::receipt>, inbound<wire::ack>> exchange;
 };
 
 /// Hands each packet to the actor whose job it is. An actor that lives for one configuration gets
 /// only packets of that lineage and epoch; those that come too early wait here.
 using dispatcher = receiver<routes, arrival, refusal, wake>;
 
-dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared, key_routes keys);
+dispatcher spawn_dispatcher(caf::actor_system& system, const context_ptr& shared,
+                            lasting_routes lasting);
 
 } // namespace rapid::detail

@@ -28,6 +28,9 @@ void effect_runner::run(effects todo) {
       [&](const resolve_name& x) {
         packets.resolve(x.name, caf::actor_cast<receiver<resolution>>(self_));
       },
+      [&](const examine_seed& x) {
+        packets.examine(x.query, caf::actor_cast<receiver<examination>>(self_));
+      },
       [&](notify& x) { outlets_.deliver(x.notice); },
       [&](const set_timer& x) { x.replaces ? timer_.wake_only_at(x.due) : timer_.wake_at(x.due); },
       [&](const add_count& x) { context_.count->add(x.which, x.amount); },

@@ -117,12 +117,11 @@ void packet_io::send_as_is(std::span<const address> to, const wire::header& head
     if (plain.size() + (seal() ? sealer::overhead : 0) > wire::max_datagram_bytes)
       send_in_pieces(to, plain);
   }
-  if (to.size() == 1 && to.front() == options_.self)
-    return accept(plain, via); // Behind NAT, a process may not be able to dial its own address.
-  auto keys = seal();
-  auto bytes = std::make_shared<const std::string>(
-      keys ? keys->seal(plain, {nonce_prefix_[0], nonce_prefix_[1], nonce_count_++})
-           : std::move(plain));
+  if (to.size() == 1 && to.front() == options_.self) {
+    accept(plain, via); // Behind NAT, a process may not be able to dial its own address.
+    return;
+  }
+  auto bytes = sealed(std::move(plain));
   if (bytes->size() > wire::max_message_bytes) {
     count_.add(counter::dropped_oversized);
     return;
@@ -133,6 +132,21 @@ void packet_io::send_as_is(std::span<const address> to, const wire::header& head
   count_.add(counter::bytes_sent, to.size() * bytes->size());
   for (const auto& peer : to)
     network_->send(peer, bytes, via);
+}
+
+payload packet_io::sealed(std::string plain) {
+  auto keys = seal();
+  return std::make_shared<const std::string>(
+      keys ? keys->seal(plain, {nonce_prefix_[0], nonce_prefix_[1], nonce_count_++})
+           : std::move(plain));
+}
+
+void packet_io::examine(wire::seed_query query, const receiver<examination>& asker) {
+  query.wants_receipt = true;
+  network_->examine(
+      query.dialed,
+      sealed(wire::encode({.from = options_.self, .revision = wire::own_revision}, query)),
+      [asker](examination result) { tell(asker, std::move(result)); });
 }
 
 void packet_io::send_in_pieces(std::span<const address> to, std::string_view plain) {
@@ -196,20 +210,22 @@ bool packet_io::answer(const wire::header& head, const wire::probe& request, wir
                      || request.purpose == wire::probe_purpose::alarm)));
 }
 
-void packet_io::on_packet(std::string_view bytes, wire::channel via, const address& source) {
+stream_receipt packet_io::on_packet(std::string_view bytes, wire::channel via,
+                                    const address& source) {
   count_.add(counter::packets_received);
   count_.add(counter::bytes_received, bytes.size());
   auto keys = seal();
   if (!keys && !sealer::is_sealed(bytes))
-    accept(bytes, via);
-  else if (!keys)
+    return accept(bytes, via);
+  if (!keys)
     turn_away(source, "it is encrypted, and this member has no key");
   else if (auto plain = keys->open(bytes))
-    accept(*plain, via);
+    return accept(*plain, via);
   else
     turn_away(source, sealer::is_sealed(bytes)
                           ? "its sender probably has another key or cluster name"
                           : "it is not encrypted, so its sender has no key");
+  return stream_receipt::none;
 }
 
 void packet_io::turn_away(const address& source, const char* cause) {
@@ -240,30 +256,43 @@ void packet_io::accept(const wire::piece& next) {
   accept(*result.whole, wire::channel::datagram, true);
 }
 
-void packet_io::accept(std::string_view bytes, wire::channel via, bool is_from_pieces) {
+stream_receipt packet_io::accept(std::string_view bytes, wire::channel via, bool is_from_pieces) {
   auto result = wire::decode(bytes);
   if (const auto* failure = std::get_if<wire::decode_failure>(&result)) {
     if (failure->error == wire::decode_error::other_version)
-      return note_other_version(failure->from, failure->version);
-    return count_.add(counter::dropped_malformed);
+      note_other_version(failure->from, failure->version);
+    else
+      count_.add(counter::dropped_malformed);
+    return stream_receipt::none;
   }
   auto& packet = std::get<wire::packet>(result);
   auto may_be_idle = std::holds_alternative<wire::probe>(packet.body)
                      || std::holds_alternative<wire::ack>(packet.body);
   if (packet.head.revision > 0 || !may_be_idle)
     revisions_.note(packet.head.from, packet.head.revision);
+  auto receipt = stream_receipt::none;
+  if (const auto* query = std::get_if<wire::seed_query>(&packet.body);
+      query != nullptr && query->wants_receipt)
+    receipt =
+        query->cluster == options_.cluster ? stream_receipt::heard : stream_receipt::other_cluster;
+  const auto* request = std::get_if<wire::probe>(&packet.body);
   if (const auto* next = std::get_if<wire::piece>(&packet.body))
-    return is_from_pieces ? count_.add(counter::dropped_malformed) : accept(*next);
-  if (const auto* request = std::get_if<wire::probe>(&packet.body);
-      request != nullptr && !answer(packet.head, *request, via))
-    return;
-  if (backlog_->packets >= max_queued_packets
-      || backlog_->bytes + bytes.size() > max_queued_bytes) {
-    count_.add(counter::dropped_mailbox_full);
-    return;
-  }
-  auto entry = std::make_shared<const queued>(std::move(packet), bytes.size(), backlog_);
-  tell(dispatcher(), arrival{{entry, &entry->packet}, via, bytes.size()});
+    is_from_pieces ? count_.add(counter::dropped_malformed) : accept(*next);
+  else if (request == nullptr || answer(packet.head, *request, via))
+    enqueue(std::move(packet), via, bytes.size());
+  return receipt;
+}
+
+void packet_io::enqueue(wire::packet packet, wire::channel via, std::size_t bytes) {
+  auto is_broadcast = std::holds_alternative<wire::broadcast>(packet.body)
+                      || std::holds_alternative<wire::receipt>(packet.body);
+  const auto& total = is_broadcast ? broadcast_backlog_ : backlog_;
+  if (total->packets >= (is_broadcast ? max_queued_broadcasts : max_queued_packets)
+      || total->bytes + bytes > max_queued_bytes)
+    return count_.add(is_broadcast ? counter::dropped_broadcasts_full
+                                   : counter::dropped_mailbox_full);
+  auto entry = std::make_shared<const queued>(std::move(packet), bytes, total);
+  tell(dispatcher(), arrival{{entry, &entry->packet}, via, bytes});
 }
 
 void packet_io::on_refusal(const address& by) {

@@ -22,6 +22,9 @@ public:
   static constexpr std::size_t max_queued_packets = 16384;
   static constexpr std::size_t max_queued_bytes = std::size_t{64} << 20U;
 
+  /// Of events, queries and their receipts. It is all that a change of the view can be held up by.
+  static constexpr std::size_t max_queued_broadcasts = 512;
+
   /// How many pieces one call of `send` may make, for all peers together.
   static constexpr std::size_t max_pieces_at_once = 1024;
 
@@ -70,6 +73,9 @@ public:
   /// Answers with a `resolution`, unless many wait for that name already.
   void resolve(const host_and_port& name, const receiver<resolution>& asker);
 
+  /// Answers with an `examination` of the address that the query names.
+  void examine(wire::seed_query query, const receiver<examination>& asker);
+
   /// `to` gets the lifeline's end, unless the result is dropped before.
   transport::lifeline open_lifeline(const address& peer, const receiver<lifeline_end>& to) {
     return network_->open_lifeline(peer, [to](lifeline_end how) { tell(to, how); });
@@ -91,13 +97,16 @@ private:
 
   class queued;
 
-  void on_packet(std::string_view bytes, wire::channel via, const address& source) override;
+  stream_receipt on_packet(std::string_view bytes, wire::channel via,
+                           const address& source) override;
   void on_refusal(const address& by) override;
 
   /// Returns whether the actors need to see the probe too.
   bool answer(const wire::header& head, const wire::probe& request, wire::channel via);
-  void accept(std::string_view bytes, wire::channel via, bool is_from_pieces = false);
+  stream_receipt accept(std::string_view bytes, wire::channel via, bool is_from_pieces = false);
   void accept(const wire::piece& next);
+  void enqueue(wire::packet packet, wire::channel via, std::size_t bytes);
+  payload sealed(std::string plain);
   void send_as_is(std::span<const address> to, const wire::header& head, const wire::body& body,
                   wire::channel via);
   void send_in_pieces(std::span<const address> to, std::string_view plain);
@@ -116,6 +125,7 @@ private:
   std::atomic<std::uint64_t> nonce_count_ = 0;
   std::atomic<instant> next_version_notice_{};
   std::shared_ptr<backlog> backlog_ = std::make_shared<backlog>();
+  std::shared_ptr<backlog> broadcast_backlog_ = std::make_shared<backlog>();
   std::atomic<instant> last_pulse_;
   peer_revisions revisions_;
   mutable std::mutex mutex_;

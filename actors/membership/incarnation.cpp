@@ -68,7 +68,7 @@ void incarnation::join(const join_task& task) {
       outlets{}.to<founding_agreed, join_progress, snapshot_fetched, id_spent, join_abandoned>(
           supervisor_);
   all_->joiner = start<joiner_state>(to, task);
-  all_->founder = start<founder_state>(to.to<contact_found>(*all_->joiner), task);
+  all_->founder = start<founder_state>(to.to<contact_found, quorum_heard_of>(*all_->joiner), task);
   update_routes();
 }
 
@@ -95,8 +95,8 @@ void incarnation::start_lasting_actors() {
   all.joiner = {};
   all.founder = {};
   all.seat_seeker = {};
-  all.merger = start<merge_detector_state>(outlets{}.to<better_lineage_found>(supervisor_), id_,
-                                           std::move(search_));
+  all.merger = start<merge_detector_state>(
+      outlets{}.to<better_lineage_found, seed_met>(supervisor_), id_, std::move(search_));
   all.decisions = start<decision_broadcaster_state>(outlets{}, id_);
   all.clients = start<client_feeder_state>(outlets{});
   all.fetcher = start<decision_fetcher_state>(
@@ -240,6 +240,12 @@ void incarnation::pass_on(const own_requests& requests) const {
 
 void incarnation::pass_on(const wind_down& order) const {
   tell(*all_->joiner, order);
+}
+
+void incarnation::pass_on(const seeds_sought& wish) const {
+  tell(*all_->merger, wish);
+  for (const auto& [where, until] : wish.seeds)
+    tell(*all_->joiner, contact_found{where});
 }
 
 void incarnation::pass_on(const quorum_report& report) {

@@ -12,7 +12,8 @@ namespace rapid::detail {
 using supervisor =
     receiver<decided, snapshot_fetched, eviction_learned, quorum_changed, join_progress, id_spent,
              founding_agreed, ensemble_convened, better_lineage_found, departed, join_abandoned,
-             reform_warranted, lag_changed, overdue_changed, view_followed, following_trouble>;
+             reform_warranted, lag_changed, overdue_changed, view_followed, following_trouble,
+             seed_met>;
 
 /// The actors that work under one id: spawns them, wires them, and ends them with itself. The modes
 /// differ in this wiring. A member that has an ensemble gets no actor that counts or votes, and a
@@ -25,8 +26,11 @@ public:
   incarnation& operator=(const incarnation&) = delete;
   ~incarnation();
 
+  const member_id& id() const noexcept { return id_; }
+
   void join(const join_task& task);
   void pass_on(const wind_down& order) const;
+  void pass_on(const seeds_sought& wish) const;
   void seek_seat();
   void follow(std::shared_ptr<configuration_pool> pool);
 

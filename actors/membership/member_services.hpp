@@ -10,6 +10,37 @@
 
 namespace rapid::detail {
 
+/// Tells the membership actor that `sought_seeds` has more.
+struct seeds_given {};
+
+/// The seeds that an operator has named at run time, and that this member's lineage has not met
+/// yet. They outlast an id, since a merge takes a new one. Any thread may use it.
+class seed_wishes {
+public:
+  static constexpr std::size_t max_seeds = 64;
+
+  /// Returns false if there are too many.
+  bool add(const address& where, instant until) {
+    const std::lock_guard lock{mutex_};
+    return (seeds_.size() < max_seeds || seeds_.contains(where)) && (seeds_[where] = until, true);
+  }
+
+  void note_met(const address& where) {
+    const std::lock_guard lock{mutex_};
+    seeds_.erase(where);
+  }
+
+  std::map<address, instant> at(instant now) {
+    const std::lock_guard lock{mutex_};
+    std::erase_if(seeds_, [&](const auto& x) { return now >= x.second; });
+    return seeds_;
+  }
+
+private:
+  std::mutex mutex_;
+  std::map<address, instant> seeds_;
+};
+
 /// Asks the patterns to stop their instances. The answer comes when they have.
 struct drain {};
 
@@ -59,6 +90,18 @@ public:
     return true;
   }
 
+  /// Has the member look for other lineages there for a while, and merge with them.
+  caf::error seek(const membership& member, const std::vector<address>& seeds) {
+    const auto& options = shared->options;
+    if (options.is_client || options.rules.centralized)
+      return make_error(errc::wrong_state, "a client, a server and a member of an ensemble go only "
+                                           "where their settings say; change those, and restart");
+    auto until = shared->platform->now() + 30 * options.times.link_gap();
+    auto has_room = std::ranges::all_of(seeds, [&](auto& x) { return sought_seeds.add(x, until); });
+    tell(caf::actor_cast<receiver<seeds_given>>(member.actor()), seeds_given{});
+    return has_room ? caf::error{} : make_error(errc::overflow, "too many seeds are being sought");
+  }
+
   // Both are null unless the patterns run.
   receiver<drain> drainer() const { return caf::actor_cast<receiver<drain>>(read(drainer_)); }
   caf::actor reporter() const { return caf::actor_cast<caf::actor>(read(reporter_)); }
@@ -74,6 +117,7 @@ public:
     tags_ = std::move(latest);
   }
 
+  seed_wishes sought_seeds;
   const context_ptr shared;
   /// Null on real sockets, where the patterns bring their own.
   const std::shared_ptr<link_carrier> carrier;

@@ -2,6 +2,7 @@
 
 #include <caf/typed_response_promise.hpp>
 
+#include "actors/broadcasts/broadcast_exchange.hpp"
 #include "actors/io/actor_state.hpp"
 #include "actors/io/effect_runner.hpp"
 #include "actors/io/ledger_file.hpp"
@@ -22,7 +23,8 @@ namespace rapid::detail {
 
 namespace {
 
-using full_interface = membership_actor::extend_with<supervisor, receiver<wake>>;
+using full_interface =
+    membership_actor::extend_with<broadcast_actor, supervisor, receiver<seeds_given, wake>>;
 
 /// What the process starts with, mostly from its state folder.
 struct starting_state {
@@ -66,6 +68,7 @@ public:
         [this](const subscribe& request) {
           add_subscriber(groups_.statuses(), request.statuses.address());
           add_subscriber(groups_.views(), request.views.address());
+          add_subscriber(groups_.events().get(), request.events.address());
         },
         [this](const unsubscribe& request) { groups_.unsubscribe(request.subscriber); },
         [this](const set_tags& request) { return retag(request.tags, "rapid."); },
@@ -98,6 +101,11 @@ public:
         [this](const get_diagnostics&) -> caf::result<diagnostics> {
           return collect_diagnostics();
         },
+        [this](const send_event& request) { return broadcast<void>(request); },
+        [this](const send_query& request) { return broadcast<query_result>(request); },
+        [this](const serve_queries& request) { tell(*exchange_, request); },
+        [this](const seeds_given&) { seek_given_seeds(); },
+        [this](const seed_met& news) { given_.services->sought_seeds.note_met(news.where); },
         pass_on<decided>(),
         pass_on<snapshot_fetched>(),
         pass_on<eviction_learned>(),
@@ -130,6 +138,19 @@ private:
   }
 
   client_life& as_client() { return dynamic_cast<client_life&>(*life_); }
+
+  template <class Answer, class Request>
+  caf::result<Answer> broadcast(const Request& request) {
+    if (*exchange_)
+      return hand_over(self(), *exchange_, request);
+    return make_error(errc::wrong_state, "a server or a client is in no view; only a member can "
+                                         "send events and queries");
+  }
+
+  void seek_given_seeds() {
+    if (auto sought = given_.services->sought_seeds.at(now()); !sought.empty() && current_)
+      current_->pass_on(seeds_sought{std::move(sought)});
+  }
 
   /// The patterns go first, so that their instances stop under a lease.
   void begin_leave() {
@@ -184,7 +205,10 @@ private:
       holder_ = {*self(), spawn_key_holder(system, shared_context(), std::move(given_.keys))};
       rotation_ = {*self(), spawn_key_rotation(system, shared_context())};
     }
-    dispatcher_ = {*self(), spawn_dispatcher(system, shared_context(), {*holder_, *rotation_})};
+    if (!options().is_client && !given_.ledger)
+      exchange_ = {*self(), spawn_broadcast_exchange(system, shared_context(), groups_.events())};
+    dispatcher_ = {*self(),
+                   spawn_dispatcher(system, shared_context(), {*holder_, *rotation_, *exchange_})};
     wire_life();
     if (options().is_client)
       become_client();
@@ -197,9 +221,13 @@ private:
   void wire_life() {
     runner_.wiring()
         .call<begin_incarnation>([this](const begin_incarnation& next) {
+          tell(*exchange_, place_changed{});
           current_.emplace(*self(), shared_context(), *dispatcher_, next.id, next.search);
         })
-        .call<end_incarnation>([this](auto) { current_.reset(); })
+        .call<end_incarnation>([this](auto) {
+          tell(*exchange_, place_changed{});
+          current_.reset();
+        })
         .call<install_configuration>([this](const install_configuration& next) {
           if (*diagnostics_collector_ && next.change && !next.change->removals().empty())
             current_->pass_on(list_alerts{*diagnostics_collector_, next.change});
@@ -217,7 +245,9 @@ private:
                                                 std::move(given_.peers.lineages));
     runner_.wiring()
         .call<publish_view>([this, &life = *member](const publish_view& next) {
+          tell(*exchange_, place_changed{current_->id(), next.config});
           groups_.publish(next.config, next.change.get());
+          seek_given_seeds();
           save_peers(shared_context(), *next.config, life.lineages());
         })
         .call<wind_down>([this](const wind_down& order) { current_->pass_on(order); })
@@ -287,7 +317,7 @@ private:
   void note_end(const caf::actor_addr& who, const caf::error& reason) {
     if (subscribers_.erase(who) > 0)
       groups_.unsubscribe(who);
-    else if (who == *dispatcher_ || who == *holder_ || who == *rotation_)
+    else if (who == *dispatcher_ || who == *holder_ || who == *rotation_ || who == *exchange_)
       self()->quit(caf::sec::runtime_error);
     else if (who == *diagnostics_collector_)
       diagnostics_collector_ = {};
@@ -299,6 +329,7 @@ private:
   starting_state given_;
   child<key_holder> holder_;
   child<key_rotation> rotation_;
+  child<broadcast_exchange> exchange_;
   child<dispatcher> dispatcher_;
   child<diagnostics_collector> diagnostics_collector_;
   effect_runner runner_;
@@ -321,7 +352,8 @@ membership start_membership(caf::actor_system& system, const context_ptr& shared
                              std::make_shared<member_services>(shared, std::move(carrier))};
   const publisher groups{system};
   auto actor = system.spawn<stateful<membership_state>>(shared, groups, given);
-  return maker::make<membership>(actor, groups.views(), groups.statuses(), shared->options.self,
+  return maker::make<membership>(actor, groups.views(), groups.statuses(),
+                                 caf::group{groups.events().get()}, shared->options.self,
                                  !given.keys.empty(), given.services);
 }
 

@@ -11,7 +11,8 @@ namespace rapid::detail {
 
 publisher::publisher(caf::actor_system& system)
     : views_(caf::make_counted<replay_group>(system, "rapid.views")),
-      statuses_(caf::make_counted<replay_group>(system, "rapid.statuses")) {}
+      statuses_(caf::make_counted<replay_group>(system, "rapid.statuses")),
+      events_(caf::make_counted<replay_group>(system, "rapid.events")) {}
 
 void publisher::publish(const configuration_ptr& config, const change* change) {
   auto before = std::exchange(view_, maker::make<view>(config));
@@ -26,13 +27,14 @@ void publisher::publish(status latest) {
 }
 
 void publisher::unsubscribe(const caf::actor_addr& subscriber) {
-  for (const auto& group : {views_, statuses_})
+  for (const auto& group : {views_, statuses_, events_})
     group->unsubscribe(caf::actor_cast<caf::actor_control_block*>(subscriber));
 }
 
 void publisher::stop() {
   views_->stop();
   statuses_->stop();
+  events_->stop();
 }
 
 } // namespace rapid::detail

@@ -6,13 +6,14 @@
 
 namespace rapid::detail {
 
-/// The two groups of a member, and what was last published to them.
+/// The groups of a member, and what was last published to them.
 class publisher {
 public:
   explicit publisher(caf::actor_system& system);
 
   caf::group views() const { return {views_.get()}; }
   caf::group statuses() const { return {statuses_.get()}; }
+  const caf::intrusive_ptr<replay_group>& events() const noexcept { return events_; }
   const view& last_view() const noexcept { return view_; }
   const status& last_status() const noexcept { return status_; }
 
@@ -27,6 +28,7 @@ public:
 private:
   caf::intrusive_ptr<replay_group> views_;
   caf::intrusive_ptr<replay_group> statuses_;
+  caf::intrusive_ptr<replay_group> events_;
   view view_;
   status status_;
 };

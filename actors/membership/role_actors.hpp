@@ -13,7 +13,7 @@ namespace rapid::detail {
 /// Gets one id into a cluster.
 using joiner =
     receiver<resolution, inbound<wire::join_reply>, inbound<wire::probe>, inbound<wire::snapshot>,
-             inbound<wire::seed_query>, refusal, contact_found, wind_down, wake>;
+             inbound<wire::seed_query>, refusal, contact_found, quorum_heard_of, wind_down, wake>;
 using joiner_state = machine_actor<joiner, joining, "rapid.joiner">;
 
 /// Checks joiners, and vouches for them.
@@ -23,11 +23,11 @@ using joiner_admission_state = machine_actor<joiner_admission, admission, "rapid
 
 /// Agrees with the other seeds to found a cluster, if there is none to join.
 using founder = receiver<resolution, inbound<wire::seed_query>, inbound<wire::seed_answer>,
-                         inbound<wire::join_reply>, inbound<wire::versions>, wake>;
+                         inbound<wire::join_reply>, inbound<wire::versions>, examination, wake>;
 using founder_state = machine_actor<founder, founding, "rapid.founder">;
 
 /// Looks for other lineages of this cluster, and starts a merge with any that it finds.
-using merge_detector = receiver<rewired<installed>, quorum_report, resolution,
+using merge_detector = receiver<rewired<installed>, quorum_report, resolution, seeds_sought,
                                 inbound<wire::seed_query>, inbound<wire::seed_answer>, wake>;
 using merge_detector_state = machine_actor<merge_detector, merging, "rapid.merge_detector">;
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <map>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <thread>
 #include <unistd.h>
 #include <utility>
@@ -130,24 +131,7 @@ private:
   }
 
   std::string replace(const std::string& name, std::string_view bytes) const {
-    auto draft = path_of(name + ".new");
-    try {
-      unlink(draft.c_str()); // One that was left behind may have another mode.
-      const open_file file{draft, O_WRONLY | O_CREAT | O_EXCL};
-      while (!bytes.empty()) {
-        auto written = TEMP_FAILURE_RETRY(write(*file, bytes.data(), bytes.size()));
-        if (written < 0)
-          fail("cannot write " + path_of(name));
-        bytes.remove_prefix(static_cast<std::size_t>(written));
-      }
-      if (fsync(*file) != 0 || rename(draft.c_str(), path_of(name).c_str()) != 0
-          || fsync(*open_file{path_, O_RDONLY | O_DIRECTORY}) != 0)
-        fail("cannot write " + path_of(name));
-      return {};
-    } catch (const std::system_error& problem) {
-      unlink(draft.c_str());
-      return problem.what();
-    }
+    return replace_file(path_of(name), bytes, 0600);
   }
 
   std::string path_;
@@ -162,6 +146,29 @@ private:
 };
 
 } // namespace
+
+std::string replace_file(const std::string& path, std::string_view bytes, unsigned mode) {
+  auto draft = path + ".new";
+  auto folder = std::filesystem::path{path}.parent_path() / ".";
+  try {
+    unlink(draft.c_str()); // One that was left behind may have another owner.
+    const open_file file{draft, O_WRONLY | O_CREAT | O_EXCL};
+    while (!bytes.empty()) {
+      auto written = TEMP_FAILURE_RETRY(write(*file, bytes.data(), bytes.size()));
+      if (written < 0)
+        fail("cannot write " + path);
+      bytes.remove_prefix(static_cast<std::size_t>(written));
+    }
+    fchmod(*file, mode); // Some file systems have no modes.
+    if (fsync(*file) != 0 || rename(draft.c_str(), path.c_str()) != 0
+        || fsync(*open_file{folder, O_RDONLY | O_DIRECTORY}) != 0)
+      fail("cannot write " + path);
+    return {};
+  } catch (const std::system_error& problem) {
+    unlink(draft.c_str());
+    return problem.what();
+  }
+}
 
 std::shared_ptr<storage> open_state_folder(const std::string& path) {
   namespace fs = std::filesystem;

@@ -1,6 +1,7 @@
 #include "apps/sim/soak.hpp"
 
 #include "apps/sim/audit.hpp"
+#include "apps/sim/broadcast_load.hpp"
 #include "apps/sim/fault_injector.hpp"
 #include "apps/sim/key_faults.hpp"
 #include "apps/sim/liveness.hpp"
@@ -49,7 +50,8 @@ void choose_settings(simulated_cluster& cluster, std::size_t size, std::size_t s
     cluster.convene(servers > 0 ? servers : 3 + 2 * lot);
 }
 
-void run(simulated_cluster& cluster, std::size_t size, std::optional<pattern_load>& load) {
+void run(simulated_cluster& cluster, std::size_t size, std::optional<pattern_load>& load,
+         std::optional<broadcast_load>& broadcasts) {
   auto& random = cluster.time.random();
   fault_record record{cluster};
   fault_injector faults{cluster, record, size};
@@ -57,14 +59,20 @@ void run(simulated_cluster& cluster, std::size_t size, std::optional<pattern_loa
     return cluster.check.report("liveness", "the cluster did not form");
   if (load)
     load->begin();
+  if (broadcasts)
+    broadcasts->begin();
   cluster.time.run_for(random.within(3s));
   faults.inject(5s + random.within(size >= 20 ? 20s : 40s));
   if (load)
     load->stop();
+  if (broadcasts)
+    broadcasts->stop();
   if (cluster.check.violations().empty())
     demand_progress(cluster, record, faults.plan());
   if (load && cluster.check.violations().empty())
     load->demand_service();
+  if (broadcasts && cluster.check.violations().empty())
+    broadcasts->demand_delivery();
   if (load)
     load->audit();
   audit(cluster, record);
@@ -81,7 +89,10 @@ soak_result soak(std::uint64_t seed, soak_mode mode) {
   std::optional<pattern_load> load;
   if (mode.patterns || (seed % 5 == 0 && size <= 8))
     load.emplace(cluster);
-  run(cluster, size, load);
+  std::optional<broadcast_load> broadcasts;
+  if (seed % 4 == 3 && size <= 24)
+    broadcasts.emplace(cluster);
+  run(cluster, size, load, broadcasts);
   if (cluster.total(counter::actors_died) > 0)
     cluster.check.report("liveness", "an actor of the protocol died");
   if (cluster.total(counter::dropped_malformed) + cluster.total(counter::dropped_senseless) > 0)
@@ -103,6 +114,9 @@ soak_result soak(std::uint64_t seed, soak_mode mode) {
                       {"hint", cluster.total(counter::hints_sent)},
                       {"warning", cluster.total(counter::warnings_raised)},
                       {"broken_lifeline", cluster.total(counter::lifelines_broken)},
+                      {"event", cluster.total(counter::events_received)},
+                      {"event_passed_on", cluster.total(counter::events_taken_over)},
+                      {"query", cluster.total(counter::queries_received)},
                       {"seating", cluster.total(counter::seatings)}},
                      cluster.network.trace_hash()};
   if (mode.patterns) {

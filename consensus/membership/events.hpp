@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "consensus/agreement/events.hpp"
 
 namespace rapid::detail {
@@ -27,9 +29,24 @@ struct join_abandoned {
   member_id id;
 };
 
-/// To the joiner: a remembered peer is a member of a related lineage.
+/// To the joiner: a remembered peer is a member of a related lineage, or an operator has named it.
 struct contact_found {
   address peer;
+};
+
+/// To the joiner: what a member at a seed says of its cluster.
+struct quorum_heard_of {
+  bool is_there = false;
+};
+
+/// An operator has named these seeds at run time. Each counts until then.
+struct seeds_sought {
+  std::map<address, instant> seeds;
+};
+
+/// One of those is in this member's lineage.
+struct seed_met {
+  address where;
 };
 
 /// Restarts show that the configuration `in` is dead, and it is this member's turn.

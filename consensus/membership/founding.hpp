@@ -4,6 +4,7 @@
 #include "consensus/membership/events.hpp"
 #include "consensus/membership/lineage_memory.hpp"
 #include "consensus/membership/seed_census.hpp"
+#include "consensus/membership/seed_findings.hpp"
 #include "topology/attributes.hpp"
 
 namespace rapid::detail {
@@ -77,6 +78,8 @@ public:
       reached_at_ = joiner_answered_at_ = now();
   }
 
+  void on(const examination& result) { findings_.record(result); }
+
   void on(const inbound<wire::versions>& in) {
     reached_at_ = now();
     other_version_ = to_string(in.head().from) + " " + to_string(in.body());
@@ -97,7 +100,7 @@ private:
   bool cluster_exists() const { return is_fresh(reached_at_) || is_fresh(hearsay_at_); }
   bool is_able() const { return task_.may_found && !cluster_exists() && census_.is_able(); }
 
-  bool is_seedless() const { return task_.may_found && seeds_.empty(); }
+  bool is_seedless() const { return task_.may_found && (seeds_.empty() || options().founds_alone); }
 
   bool would_found() const {
     return task_.may_found && now() - started_at_ > times().seed_patience()
@@ -106,6 +109,8 @@ private:
 
   void note_member(const wire::seed_answer& reply) {
     reached_at_ = now();
+    if (std::exchange(has_heard_of_quorum_, reply.cluster->has_quorum) != reply.cluster->has_quorum)
+      tell(quorum_heard_of{reply.cluster->has_quorum});
     if (reply.cluster->has_quorum)
       quorum_at_ = now();
     // Survivors with no quorum get the time to reform, so that the new lineage names its origin.
@@ -156,7 +161,10 @@ private:
     ask(census_.addresses());
     random_.shuffle(task_.peers);
     ask(std::span{task_.peers}.first(std::min(task_.peers.size(), peers_a_round)));
-    if (!is_joiner_answered()
+    if (!is_joiner_answered() && now() - started_at_ > times().probe_interval)
+      for (const auto& where : findings_.begin_round(census_.silent(options().self), now()))
+        emit(examine_seed{{options().cluster, nonce(), where, id()}});
+    if (!is_joiner_answered() && !findings_.is_pending(now())
         && now() - started_at_
                > (is_seedless() ? 2 * times().search_time() : times().seed_patience()))
       tell(join_progress{id(), why_waiting(), !cluster_exists()});
@@ -191,7 +199,8 @@ private:
       return "a former member is about to found a cluster, or is in one that does not answer this "
              "process";
     if (cluster_exists())
-      return "a seed reaches a cluster, but no member of it answers this process";
+      return "a seed reaches a cluster, but no member of it answers this process"
+             + findings_.text();
     std::string places;
     std::string trouble;
     for (const auto& seed : seeds_)
@@ -199,28 +208,36 @@ private:
     for (const auto& [seed, error] : lookup_errors_)
       if (!error.empty())
         trouble += "; " + printable(seed) + " does not resolve: " + error;
-    const std::string advice = " runs there, that UDP and TCP are open, that it can dial "
-                               + to_string(options().self)
-                               + ", and that it has the same key and cluster name";
+    trouble += findings_.text();
+    // Where no cause is known, it lists the likely ones.
+    auto cause_or_check = [&](const std::string& whom) {
+      return !trouble.empty()
+                 ? trouble
+                 : "; check " + whom + " runs there, that UDP and TCP are open, that it can dial "
+                       + to_string(options().self)
+                       + ", and that it has the same key and cluster name";
+    };
     if (task_.may_found && census_.lists_self() && !census_.is_able()) {
       if (census_.answering() >= census_.majority())
         return "this process is among " + places
                + ", but DNS may be hiding the others; set expect to the number of seeds";
       return "waiting to found a cluster: " + std::to_string(census_.answering()) + " of "
              + std::to_string(census_.size()) + " seeds answer, and it takes "
-             + std::to_string(census_.majority()) + trouble + "; check each of " + places
-             + ": that a process" + advice;
+             + std::to_string(census_.majority())
+             + cause_or_check("each of " + places + ": that a process");
     }
     if (census_.answering() > (census_.lists_self() ? 1 : 0))
       return "none of " + places + " is in a cluster yet" + trouble;
     auto may_reform = !task_.may_found && mode().members_own_lineage;
-    return "no answer from " + (places.empty() ? "any former member" : places) + trouble
-           + "; check that a " + std::string{mode().contact} + advice
+    return "no answer from " + (places.empty() ? "any former member" : places)
+           + cause_or_check("that a " + std::string{mode().contact})
            + (may_reform ? "; if the cluster is gone for good, reform it" : "");
   }
 
   join_task task_;
   seed_census census_;
+  seed_findings findings_{options()};
+  bool has_heard_of_quorum_ = true;
   std::variant<waiting, leading> phase_;
   backing backed_;
   instant started_at_{};

@@ -4,7 +4,7 @@
 
 #include "consensus/mechanisms/seed_poll.hpp"
 #include "consensus/membership/events.hpp"
-#include "topology/attributes.hpp"
+#include "consensus/membership/join_obstacles.hpp"
 
 namespace rapid::detail {
 
@@ -52,10 +52,12 @@ public:
   void on(const contact_found& news) {
     if (std::ranges::count(peers_, news.peer) > 0)
       return;
-    peers_.push_back(news.peer); // The founder reports only addresses of `task_.peers`.
+    peers_.push_back(news.peer);
     if (peers_.size() <= peers_at_once)
       ask({news.peer});
   }
+
+  void on(const quorum_heard_of& news) { obstacles_.note_quorum(news.is_there); }
 
   /// A member that has us as its seed may be the only one left that we can find.
   void on(const inbound<wire::seed_query>& in) {
@@ -76,6 +78,7 @@ public:
       return;
     discount_pause();
     last_answer_ = now();
+    obstacles_.note_answer(in.head().from, in.via);
     if (in.via == wire::channel::datagram)
       uses_streams_ = false;
     if (auto* application = std::get_if<applying>(&phase_))
@@ -96,10 +99,10 @@ public:
         return;
       case outcome::pending:
         if (now() - std::max(last_progress_, last_said_) > times().longest_wait())
-          say("the cluster answers but has not admitted this process; it may have no quorum");
+          say(obstacles_.explain_wait());
         return;
       default:
-        return explain(to_string(head.from), in.body());
+        return say(obstacles_.explain(head.from, in.body()));
     }
   }
 
@@ -180,6 +183,8 @@ private:
     abandon_if_safe();
     if (const auto* application = std::get_if<applying>(&phase_)) {
       ask(application->observers);
+      for (const auto& where : application->observers)
+        obstacles_.note_asked(where);
       if (!is_unanswered() && ++rounds_ % 4 != 0)
         return false;
     }
@@ -228,6 +233,7 @@ private:
     RAPID_INVARIANT(known_.lineage == 0 || known_.lineage == head.lineage);
     known_ = head;
     phase_ = applying{reply.observers, reply.observers};
+    obstacles_.begin_application();
     last_progress_ = now();
     ask(reply.observers);
   }
@@ -241,21 +247,6 @@ private:
     next_fetch_ = now() + times().join_retry() / 2;
   }
 
-  void explain(const std::string& peer, const wire::join_reply& reply) {
-    if (reply.outcome == outcome::udp_blocked)
-      say("TCP reaches " + peer + " but UDP does not; open the port for UDP, both ways");
-    if (reply.outcome == outcome::tcp_blocked)
-      say("UDP reaches " + peer + " but TCP does not; open the port for TCP, both ways");
-    if (reply.outcome == outcome::other_cluster)
-      say(peer + " belongs to a cluster that is not named " + printable(options().cluster));
-    if (reply.outcome == outcome::other_rules)
-      say(peer + " belongs to a cluster with " + to_string(reply.rules) + ", and this process has "
-          + to_string(options().rules)
-          + (reply.rules.centralized && !options().rules.centralized
-                 ? "; name the servers as its ensemble, not as seeds"
-                 : ""));
-  }
-
   void say(std::string detail) {
     last_said_ = now();
     tell(join_progress{id(), std::move(detail)});
@@ -263,6 +254,7 @@ private:
 
   join_task task_;
   std::variant<seeking, applying, abandoned> phase_;
+  join_obstacles obstacles_{options()};
   std::vector<address> peers_;
   instant asks_until_ = instant::max();
   instant healthy_since_{};

@@ -44,6 +44,12 @@ public:
     plan_round();
   }
 
+  void on(const seeds_sought& wish) {
+    sought_ = wish.seeds;
+    ask_sought();
+    plan_round();
+  }
+
   /// A query from another lineage may be a recording, so it only leads to a query of our own.
   void on(const inbound<wire::seed_query>& in) {
     const auto& head = in.head();
@@ -64,8 +70,13 @@ public:
 
   void on(const inbound<wire::seed_answer>& in) {
     const auto& theirs = in.body().cluster;
-    if (!theirs || theirs->lineage == config_->lineage())
+    if (!theirs)
       return;
+    if (theirs->lineage == config_->lineage()) {
+      if (is_recent(in.body().nonce) && sought_.erase(in.body().dialed) > 0)
+        tell(seed_met{in.body().dialed});
+      return;
+    }
     if (is_recent(in.body().nonce))
       meet(in.head().from, *theirs);
     else if (is_recent(~in.body().nonce) && is_related(lineages_, in.body()))
@@ -92,7 +103,14 @@ private:
     for (auto left = std::min<std::size_t>(remembered_.size(), 8); left > 0; --left)
       ask_who_lives_at(remembered_[next_remembered_++ % remembered_.size()]);
     ask_contact();
+    ask_sought();
     return true;
+  }
+
+  void ask_sought() {
+    std::erase_if(sought_, [this](const auto& x) { return now() >= x.second; });
+    for (const auto& [where, until] : sought_)
+      ask(where);
   }
 
   /// With a quorum, whoever has a member's address either is that member or soon replaces it.
@@ -104,6 +122,8 @@ private:
 
   /// In a large cluster each member asks less often, so that no seed is flooded.
   std::optional<duration> round_gap() const override {
+    if (!sought_.empty())
+      return times().resend();
     if ((seeds_.empty() && former_.empty() && remembered_.empty() && !is_meeting())
         || (has_quorum_ && !mode().members_own_lineage))
       return std::nullopt;
@@ -154,6 +174,7 @@ private:
   member_id id_;
   std::vector<address> former_;
   std::vector<address> remembered_;
+  std::map<address, instant> sought_;
   wire::lineage_list lineages_;
   configuration_ptr config_;
   std::variant<alone, meeting> phase_;

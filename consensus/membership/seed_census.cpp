@@ -30,6 +30,12 @@ std::vector<address> seed_census::addresses() const {
   return {all.begin(), all.end()};
 }
 
+std::vector<address> seed_census::silent(const address& self) const {
+  auto all = addresses();
+  std::erase_if(all, [&](const address& x) { return x == self || answers_.contains(x); });
+  return all;
+}
+
 std::string seed_census::name_at(const address& where) const {
   for (const auto& [name, each] : seeds_)
     if (!each.is_literal && std::ranges::binary_search(each.records, where))

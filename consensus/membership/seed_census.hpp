@@ -30,6 +30,8 @@ public:
   /// Replaces a seed's addresses, and returns those that are new.
   std::vector<address> set_records(const std::string& name, std::vector<address> records);
   std::vector<address> addresses() const;
+  /// Those of them, beside `self`, that have not answered lately.
+  std::vector<address> silent(const address& self) const;
 
   /// The DNS name that has this address, or nothing.
   std::string name_at(const address& where) const;

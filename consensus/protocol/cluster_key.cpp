@@ -24,7 +24,11 @@ std::optional<cluster_key> parse_key(std::string_view text) {
   std::size_t length = 0;
   auto status = sodium_base642bin(key.bytes.data(), key.bytes.size(), text.data(), text.size(),
                                   " \t\r\n", &length, nullptr, base64);
-  return status == 0 && length == key.bytes.size() ? std::optional{key} : std::nullopt;
+  if (status != 0 || (length != 16 && length != 24 && length != key.bytes.size()))
+    return std::nullopt;
+  if (auto given = key.bytes; length < key.bytes.size())
+    crypto_generichash(key.bytes.data(), key.bytes.size(), nullptr, 0, given.data(), length);
+  return key;
 }
 
 keyring parse_keyring(const std::vector<std::string>& texts) {
@@ -33,7 +37,7 @@ keyring parse_keyring(const std::vector<std::string>& texts) {
     auto key = parse_key(text);
     if (!key)
       throw std::invalid_argument(
-          "invalid key: it is not 32 bytes in base64; make one with rapid keygen");
+          "invalid key: it is not 16, 24 or 32 bytes in base64; make one with rapid keygen");
     if (std::ranges::count(keys, *key) == 0)
       keys.push_back(*key);
   }

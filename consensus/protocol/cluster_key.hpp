@@ -23,7 +23,8 @@ struct cluster_key {
 /// The first key seals, and any opens.
 using keyring = std::vector<cluster_key>;
 
-/// Null unless `text` is 32 bytes in base64.
+/// Null unless `text` is 32 bytes in base64, or 16 or 24 as Serf's keys may be. Such a one stands
+/// for the BLAKE2b-256 of nothing under that key.
 std::optional<cluster_key> parse_key(std::string_view text);
 
 /// The keys in that order, each once.

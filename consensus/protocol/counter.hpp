@@ -76,6 +76,15 @@ namespace rapid::detail {
   X(calls_timed_out)                                                                               \
   X(calls_expired)                                                                                 \
   X(notices_sent)                                                                                  \
+  X(events_sent)                                                                                   \
+  X(events_received)                                                                               \
+  X(events_taken_over)                                                                             \
+  X(events_expired)                                                                                \
+  X(queries_sent)                                                                                  \
+  X(queries_received)                                                                              \
+  X(dropped_broadcasts_full)                                                                       \
+  X(dropped_copies_full)                                                                           \
+  X(dropped_queries_full)                                                                          \
   X(dropped_notices)                                                                               \
   X(dropped_followers_full)                                                                        \
   X(dropped_requests_full)                                                                         \

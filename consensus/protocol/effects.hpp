@@ -43,6 +43,11 @@ struct resolve_name {
   host_and_port name;
 };
 
+/// The answer comes as an `examination`.
+struct examine_seed {
+  wire::seed_query query;
+};
+
 /// A value for another role of this process. The wiring picks the receiver by the value's type.
 struct notify {
   std::any notice;
@@ -69,7 +74,7 @@ struct write_log {
 };
 
 using effect = std::variant<send_packet, send_probe, set_digest, stop_confirming, resolve_name,
-                            notify, set_timer, add_count, write_log>;
+                            examine_seed, notify, set_timer, add_count, write_log>;
 
 /// What a server keeps on disk: its votes, or the configuration that it is about to act in.
 using durable_state = std::variant<voting_record, configuration_ptr>;

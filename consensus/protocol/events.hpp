@@ -59,6 +59,19 @@ struct resolution {
   std::string error;
 };
 
+/// What a connection to a seed that does not answer has met.
+struct examination {
+  static constexpr std::chrono::milliseconds patience{1500};
+
+  /// With `ignored`, it connected and no receipt came.
+  enum class finding { unknown, closed, no_route, no_answer, ignored, other_cluster, heard };
+
+  address of;
+  finding what = finding::unknown;
+  /// The kernel's words.
+  std::string detail{};
+};
+
 /// This process's indices in one configuration.
 struct position {
   configuration_ptr config;

@@ -48,7 +48,10 @@ protected:
   /// Everything that this event makes the machine send or tell rests on `state`.
   void persist(durable_state state) { out_->persist = std::move(state); }
 
-  void emit(effect next) { out_->then.push_back(std::move(next)); }
+  template <class Effect>
+  void emit(Effect next) {
+    out_->then.emplace_back(std::move(next));
+  }
 
   void emit(std::vector<effect> more) { std::ranges::move(more, std::back_inserter(out_->then)); }
 

@@ -46,6 +46,8 @@ struct settings {
   /// result every interval.
   bool probes_quietly = true;
   bool is_client = false;
+  /// As Serf does: if no seed leads to a cluster soon, found one, and merge when they meet.
+  bool founds_alone = false;
 
   bool is_server() const noexcept { return !peers.empty(); }
 };

@@ -186,6 +186,9 @@ struct timing {
   /// For which one step of a key rotation keeps others out, unless it ends sooner.
   duration key_claim() const { return 20 * probe_interval; }
 
+  /// For which an event is sent again to a member that has not confirmed it.
+  duration event_life() const { return 60 * probe_interval; }
+
   /// For which a leaver waits in all: for its removal, and for the others to learn of it. It is
   /// long, because a leaver that gives up is a lost voter, and several can cost the quorum.
   duration leave_deadline() const { return 25 * probe_interval; }

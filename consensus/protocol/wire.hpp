@@ -1,10 +1,12 @@
 #pragma once
 
+#include <chrono>
 #include <variant>
 
 #include "consensus/protocol/alert.hpp"
 #include "consensus/protocol/cluster_key.hpp"
 #include "consensus/protocol/paxos_messages.hpp"
+#include "topology/attributes.hpp"
 #include "topology/history.hpp"
 
 /// What members send each other, as plain values. `wire.proto` documents the fields.
@@ -180,6 +182,7 @@ struct seed_query {
   member_id asker;
   bool wants_backing = false;
   std::string seed{};
+  bool wants_receipt = false;
 };
 
 struct seed_answer {
@@ -253,10 +256,60 @@ struct piece {
   std::string bytes;
 };
 
+inline constexpr std::size_t max_broadcast_bytes = 1000;
+inline constexpr std::size_t max_broadcast_tags = 16;
+inline constexpr std::size_t max_answer_bytes = 1024;
+inline constexpr std::chrono::minutes longest_query{5};
+/// How far a broadcast's serial may be ahead of `settled`.
+inline constexpr std::uint64_t max_unsettled = 4096;
+inline constexpr std::uint64_t max_broadcast_time = std::uint64_t{1} << 62U;
+
+/// An event or a query.
+struct broadcast {
+  std::uint32_t target = 0;
+  member_id origin{};
+  std::uint64_t serial = 0;
+  std::uint64_t settled = 0;
+  epoch at{};
+  std::uint64_t time = 0;
+  std::chrono::milliseconds timeout{};
+  std::string name{};
+  std::string payload{};
+  std::vector<std::string> tags{};
+
+  bool is_query() const noexcept { return timeout.count() > 0; }
+};
+
+/// What is wrong with its name, payload or tags, if anything.
+inline std::optional<std::string> problem_of(const broadcast& what) {
+  if (auto problem = what.name.empty() ? "it is empty" : name_problem(what.name))
+    return "its name will not do: " + *problem;
+  auto bytes = what.name.size() + what.payload.size();
+  for (const auto& tag : what.tags)
+    bytes += tag.size();
+  if (bytes > max_broadcast_bytes)
+    return "its name, payload and tags have " + std::to_string(bytes) + " bytes, and may have "
+           + std::to_string(max_broadcast_bytes);
+  if (what.tags.size() > max_broadcast_tags)
+    return "it may have " + std::to_string(max_broadcast_tags) + " tags";
+  return std::nullopt;
+}
+
+struct receipt {
+  /// The numbers are on the wire.
+  enum class kind : std::uint32_t { done, working, failed };
+
+  std::uint32_t target = 0;
+  member_id origin{};
+  std::uint64_t serial = 0;
+  kind state = kind::done;
+  std::optional<std::string> payload{};
+};
+
 using body = std::variant<probe, ack, alerts, votes, decisions, fetch, snapshot, evicted,
                           join_request, join_reply, prepare, promise, accept, accepted, outbid,
                           versions, seed_query, seed_answer, key_order, key_report, suspects, relay,
-                          server_query, server_answer, piece, hint>;
+                          server_query, server_answer, piece, hint, broadcast, receipt>;
 
 struct packet {
   header head;

@@ -175,6 +175,7 @@ private:
     return {};
   }
 
+  static std::string describe(const examine_seed&) { return {}; }
   static std::string describe(const set_digest&) { return {}; }
   static std::string describe(const stop_confirming&) { return {}; }
   static std::string describe(const add_count&) { return {}; }

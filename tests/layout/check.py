@@ -14,11 +14,11 @@ ORDER = """
     topology/include topology
     consensus/include consensus/protocol consensus/mechanisms consensus/detection
     consensus/agreement consensus/membership consensus/ensemble consensus/clients
-    consensus/leases consensus/state consensus/links consensus/keys
+    consensus/leases consensus/state consensus/links consensus/keys consensus/broadcasts
     messages
     actors/include actors/runtime actors/platform actors/platform/sockets actors/platform/simulated
     actors/io actors/detection actors/agreement actors/ensemble actors/clients actors/keys
-    actors/membership actors/api
+    actors/broadcasts actors/membership actors/api
     actors/patterns actors/patterns/links actors/patterns/state actors/patterns/hosting
     actors/patterns/calling actors/patterns/groups actors/patterns/node actors/testing
     actors/stores/include actors/stores

@@ -63,6 +63,11 @@ inline std::map<std::string, detail::wire::body> sample_bodies() {
       {"server_query",
        wire::server_query{"default", {5, 4, 2, topology_kind::zones, true}, 21, {1, 2}, {v6}}},
       {"server_answer", wire::server_answer{21, {1, 2}, {}, 22}},
+      {"broadcast",
+       wire::broadcast{
+           11, {1, 2}, 4, 3, epoch{6}, 5, std::chrono::seconds{1}, "name", "payload", {"k=v"}}},
+      {"receipt", wire::receipt{11, {1, 2}, 4, wire::receipt::kind::failed, "payload"}},
+      {"examining_seed_query", wire::seed_query{"default", 21, v6, {1, 2}, false, "", true}},
       {"hint", wire::hint{{1, 2}}},
       {"ack_of_a_voter", wire::ack{{1, 2}, false, 0, true}},
       {"client_fetch", wire::fetch{{1, 2}, true}},

@@ -12,6 +12,7 @@
 
 #include "rapid/diagnostics.hpp"
 #include "rapid/error.hpp"
+#include "rapid/events.hpp"
 #include "rapid/keys.hpp"
 #include "rapid/options.hpp"
 #include "rapid/status.hpp"
@@ -50,9 +51,11 @@ struct subscribe {
   view_subscriber views{};
   /// Gets the current status and then each change, unless it is null.
   status_subscriber statuses{};
+  /// Gets each event from now on, unless it is null.
+  event_subscriber events{};
 };
 
-/// Ends both subscriptions of an actor. One that terminates need not send this.
+/// Ends all subscriptions of an actor. One that terminates need not send this.
 struct unsubscribe {
   /// The subscriber.
   caf::actor_addr subscriber;
@@ -118,6 +121,12 @@ public:
   /// Join this group to get the current `status` and then each change.
   const caf::group& statuses() const noexcept { return statuses_; }
 
+  /// Takes events and queries for the cluster.
+  broadcast_actor broadcaster() const { return caf::actor_cast<broadcast_actor>(actor_); }
+
+  /// Join this group to get each `user_event` from now on.
+  const caf::group& events() const noexcept { return events_; }
+
   /// The address that other members dial.
   const rapid::address& address() const noexcept { return address_; }
 
@@ -127,14 +136,17 @@ public:
 private:
   friend struct detail::maker;
   friend class detail::member_services;
-  membership(membership_actor actor, caf::group views, caf::group statuses, rapid::address address,
-             bool has_key, std::shared_ptr<detail::member_services> services)
+  membership(membership_actor actor, caf::group views, caf::group statuses, caf::group events,
+             rapid::address address, bool has_key,
+             std::shared_ptr<detail::member_services> services)
       : actor_(std::move(actor)), views_(std::move(views)), statuses_(std::move(statuses)),
-        address_(address), has_key_(has_key), services_(std::move(services)) {}
+        events_(std::move(events)), address_(address), has_key_(has_key),
+        services_(std::move(services)) {}
 
   membership_actor actor_;
   caf::group views_;
   caf::group statuses_;
+  caf::group events_;
   rapid::address address_;
   bool has_key_;
   std::shared_ptr<detail::member_services> services_;

@@ -24,8 +24,8 @@ struct options {
   /// `HOST[:PORT]` to listen on, for both UDP and TCP. Port 0 picks a free one.
   std::string bind = "127.0.0.1:7946";
 
-  /// `HOST[:PORT]` for others to dial. By default the bound address, and for a wildcard this
-  /// host's one private address.
+  /// `HOST[:PORT]` for others to dial. By default the bound address, and for a wildcard the one
+  /// by which this host reaches its seeds, or else its one private address.
   std::string advertise{};
 
   /// Addresses or DNS names of members to join through. With none, this process founds a cluster.
@@ -67,7 +67,7 @@ struct options {
   /// How many seeds there are, where a DNS name hides it. Zero stands for the length of the list.
   std::uint32_t expect = 0;
 
-  /// Cluster keys of 32 bytes in base64. The first encrypts, and any decrypts.
+  /// Cluster keys of 32, 24 or 16 bytes in base64. The first encrypts, and any decrypts.
   std::vector<std::string> keys{};
 
   /// Allows binding or advertising beyond loopback with no key. Then anybody who can reach the port

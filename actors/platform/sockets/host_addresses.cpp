@@ -1,5 +1,6 @@
 #include "actors/platform/sockets/host_addresses.hpp"
 
+#include <map>
 #include <set>
 
 #include <boost/asio/io_context.hpp>
@@ -24,17 +25,39 @@ lookup_result look_up(const host_and_port& name) {
   return {{found.begin(), found.end()}, error ? error.message() : ""};
 }
 
-std::vector<address> interface_addresses(std::uint16_t port) {
+bool interface_address::is_on_container_bridge() const {
+  auto is_docker_network = interface.starts_with("br-") && interface.size() == 15;
+  return is_docker_network
+         || std::ranges::any_of(
+             std::array{"docker", "podman", "cni", "flannel", "lxcbr", "lxdbr", "virbr"},
+             [this](const char* prefix) { return interface.starts_with(prefix); });
+}
+
+std::vector<interface_address> interface_addresses(std::uint16_t port) {
   ifaddrs* first = nullptr;
   if (getifaddrs(&first) != 0)
     return {};
-  std::set<address> found;
+  std::map<address, std::string> found;
   for (const auto* each = first; each != nullptr; each = each->ifa_next)
     if (each->ifa_addr != nullptr && (each->ifa_flags & IFF_UP) != 0)
       if (auto where = address_of(*each->ifa_addr))
-        found.emplace(where->ip(), port);
+        found.emplace(address{where->ip(), port}, each->ifa_name);
   freeifaddrs(first);
-  return {found.begin(), found.end()};
+  std::vector<interface_address> all;
+  all.reserve(found.size());
+  for (const auto& [where, name] : found)
+    all.push_back({name, where});
+  return all;
+}
+
+std::optional<address> source_towards(const address& to, const address& bound) {
+  asio::io_context io;
+  asio::ip::udp::socket socket{io};
+  boost::system::error_code error;
+  if (socket.connect(endpoint_of<asio::ip::udp::endpoint>(to), error))
+    return std::nullopt;
+  auto source = address_of(*socket.local_endpoint(error).data());
+  return source && !error ? std::optional{address{source->ip(), bound.port()}} : std::nullopt;
 }
 
 bool is_private(const address& where) noexcept {

@@ -9,6 +9,7 @@
 
 #include "actors/platform/sockets/datagram_socket.hpp"
 #include "actors/platform/sockets/host_addresses.hpp"
+#include "actors/platform/sockets/port_examiner.hpp"
 #include "actors/platform/sockets/stream_listener.hpp"
 #include "actors/platform/sockets/stream_sender.hpp"
 
@@ -98,6 +99,10 @@ public:
     lookups_->start(name, std::move(handler));
   }
 
+  void examine(const address& to, const payload& bytes, const examine_handler& done) override {
+    post_unless_closed([this, to, bytes, done] { examine_port(io_, bound_, to, bytes, done); });
+  }
+
   lifeline open_lifeline(const address& to, std::function<void(lifeline_end)> ended) override {
     auto key = ++last_lifeline_;
     post_unless_closed(
@@ -171,9 +176,12 @@ bound_sockets open_sockets(const address& bind, const std::shared_ptr<counters>&
       auto network = std::make_shared<socket_transport>(bind, count, timers);
       return {network, network->bound()};
     } catch (const boost::system::system_error& problem) {
+      auto text = "cannot bind " + to_string(bind) + ": " + problem.code().message()
+                  + remedy_for(problem.code());
+      if (problem.code() == boost::system::errc::address_not_available)
+        throw host_not_ready(text);
       if (tries == 1)
-        throw std::runtime_error("cannot bind " + to_string(bind) + ": " + problem.code().message()
-                                 + remedy_for(problem.code()));
+        throw std::runtime_error(text);
     }
   }
 }

@@ -48,7 +48,7 @@ void stream_listener::accept() {
   acceptor_.async_accept([this](error_code error, tcp::socket socket) {
     if (error == asio::error::operation_aborted)
       return;
-    if (!connections_.empty() && (error || connections_.size() == max_connections))
+    if (!connections_.empty() && (error || connections_.size() >= room_))
       drop(connection_ptr{connections_.front()}, counter::dropped_connections_full);
     if (error) { // Out of descriptors, most likely. Trying again at once would spin.
       pause_.expires_after(std::chrono::milliseconds{20});
@@ -95,19 +95,21 @@ void stream_listener::read_body(const connection_ptr& link) {
   buffered_ += more;
   link->counted += more;
   link->body.resize(have + more);
-  asio::async_read(link->socket, asio::buffer(link->body) + have,
-                   [this, link](error_code error, std::size_t) {
-                     if (error || !link->socket.is_open())
-                       return drop(link, counter::dropped_malformed);
-                     if (link->body.size() < link->length)
-                       return read_body(link);
-                     listener_->on_packet({link->body.data(), link->body.size()},
-                                          wire::channel::stream, link->source);
-                     link->body = decltype(link->body){};
-                     give_memory_back(link->length);
-                     release_body(*link);
-                     read_length(link);
-                   });
+  asio::async_read(
+      link->socket, asio::buffer(link->body) + have, [this, link](error_code error, std::size_t) {
+        if (error || !link->socket.is_open())
+          return drop(link, counter::dropped_malformed);
+        if (link->body.size() < link->length)
+          return read_body(link);
+        auto receipt = listener_->on_packet({link->body.data(), link->body.size()},
+                                            wire::channel::stream, link->source);
+        if (receipt != stream_receipt::none)
+          ::send(link->socket.native_handle(), &receipt, 1, MSG_DONTWAIT | MSG_NOSIGNAL);
+        link->body = decltype(link->body){};
+        give_memory_back(link->length);
+        release_body(*link);
+        read_length(link);
+      });
 }
 
 void stream_listener::set_deadline(const connection_ptr& link, std::size_t bytes) {

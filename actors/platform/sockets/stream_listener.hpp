@@ -7,6 +7,7 @@
 #include <boost/asio/steady_timer.hpp>
 
 #include "actors/platform/counters.hpp"
+#include "actors/platform/descriptors.hpp"
 #include "actors/platform/sockets/endpoints.hpp"
 #include "actors/platform/sockets/lifelines.hpp"
 
@@ -51,6 +52,7 @@ private:
   transport::listener* listener_ = nullptr;
   lifelines* lifelines_ = nullptr;
   std::list<connection_ptr> connections_;
+  std::size_t room_ = descriptor_share(max_connections);
   std::size_t buffered_ = 0;
 };
 

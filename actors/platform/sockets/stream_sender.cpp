@@ -43,7 +43,7 @@ void stream_sender::send(const address& to, const payload& bytes) {
 }
 
 void stream_sender::connect_waiting() {
-  for (; !waiting_.empty() && connections_ < max_connections; waiting_.pop_front()) {
+  for (; !waiting_.empty() && connections_ < room_; waiting_.pop_front()) {
     auto link = waiting_.front();
     ++connections_;
     if (!open_outgoing(link->socket, bind_, link->where)) {

@@ -6,6 +6,7 @@
 #include <boost/asio/io_context.hpp>
 
 #include "actors/platform/counters.hpp"
+#include "actors/platform/descriptors.hpp"
 #include "actors/platform/sockets/endpoints.hpp"
 #include "actors/platform/transport.hpp"
 
@@ -41,6 +42,7 @@ private:
   counters& count_;
   std::map<address, peer_ptr> peers_;
   std::deque<peer_ptr> waiting_;
+  std::size_t room_ = descriptor_share(max_connections);
   std::size_t connections_ = 0;
   std::size_t queued_bytes_ = 0;
 };

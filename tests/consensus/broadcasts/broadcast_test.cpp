@@ -1,0 +1,107 @@
+#include "consensus/broadcasts/broadcast_receiving.hpp"
+#include "consensus/broadcasts/broadcast_sending.hpp"
+#include "tests/consensus/transcript.hpp"
+
+using namespace rapid;
+using namespace rapid::test;
+
+namespace {
+
+template <class Machine>
+struct host_0 : transcript<Machine> {
+  explicit host_0(std::size_t size = 3) : config(sample_configuration(size)) {
+    this->start();
+    this->on(place_changed{sample_member(0).id(), config});
+  }
+
+  std::string remove(std::size_t host) {
+    config = config->apply(*removal_of(host));
+    return this->on(place_changed{sample_member(0).id(), config});
+  }
+
+  std::string receipt_of(std::size_t host, wire::receipt::kind state = wire::receipt::kind::done) {
+    return this->on(from(host, config,
+                         wire::receipt{wire::abbreviate(sample_member(host).id()),
+                                       sample_member(0).id(), 1, state}));
+  }
+
+  wire::broadcast event_of(std::size_t host, std::uint64_t serial,
+                           std::uint64_t settled = 1) const {
+    return {.target = wire::abbreviate(sample_member(0).id()),
+            .origin = sample_member(host).id(),
+            .serial = serial,
+            .settled = settled,
+            .at = config->at(),
+            .name = "deploy"};
+  }
+
+  configuration_ptr config;
+};
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(broadcast_test)
+
+BOOST_AUTO_TEST_CASE(an_event_is_repeated_to_those_who_lack_it_until_they_are_removed) {
+  host_0<broadcast_sending> own;
+  BOOST_TEST(times_in(own.on(broadcast_wanted{1, {.name = "deploy"}}), "broadcast to") == 3);
+  BOOST_TEST(own.receipt_of(0) == "");
+  BOOST_TEST(own.receipt_of(1) == "event_sent");
+  BOOST_TEST(own.next() == "broadcast to 2");
+  BOOST_TEST(own.remove(2) == "");
+  BOOST_TEST(own.wait(2min) == "");
+}
+
+BOOST_AUTO_TEST_CASE(a_query_ends_with_its_last_answer) {
+  host_0<broadcast_sending> own;
+  own.on(broadcast_wanted{1, {.timeout = 1min, .name = "load"}});
+  BOOST_TEST(in_turn({own.receipt_of(0), own.receipt_of(1), own.receipt_of(1)}) == "");
+  BOOST_TEST(own.receipt_of(2, wire::receipt::kind::working) == "");
+  BOOST_TEST(own.receipt_of(2) == "query_ended");
+}
+
+BOOST_AUTO_TEST_CASE(all_broadcasts_share_one_budget_and_a_full_queue_refuses) {
+  host_0<broadcast_sending> own{100};
+  std::string sent;
+  for (std::uint64_t ticket = 1; own.machine->has_room(); ++ticket)
+    sent += own.on(broadcast_wanted{ticket, {.name = "deploy"}});
+  BOOST_TEST(times_in(sent, "broadcast to") == int{broadcast_sending::packets_at_once});
+  BOOST_TEST(times_in(own.wait(1s), "broadcast to")
+             == 20 * int{broadcast_sending::packets_at_once});
+  BOOST_TEST(own.machine->has_room());
+}
+
+BOOST_AUTO_TEST_CASE(each_copy_gets_a_receipt_and_only_the_first_arrives) {
+  host_0<broadcast_receiving> own;
+  auto first = own.event_of(1, 1);
+  BOOST_TEST(own.on(from(1, own.config, first)) == "broadcast_arrived; receipt to 1");
+  BOOST_TEST(own.on(from(2, own.config, first)) == "receipt to 2");
+  BOOST_TEST(own.on(from(1, own.config, own.event_of(1, 2, 2)))
+             == "broadcast_arrived; receipt to 1");
+  BOOST_TEST(own.on(from(1, own.config, first)) == "receipt to 1");
+  own.remove(1);
+  own.wait(1h);
+  BOOST_TEST(own.on(from(1, own.config, first)) == "receipt to 1");
+}
+
+BOOST_AUTO_TEST_CASE(what_is_for_another_id_or_a_later_view_is_not_taken) {
+  host_0<broadcast_receiving> own;
+  auto misdirected = own.event_of(1, 1);
+  ++misdirected.target;
+  auto early = own.event_of(1, 1);
+  early.at = own.config->apply(*removal_of(2))->at();
+  BOOST_TEST(own.on(from(1, own.config, misdirected)) == "");
+  BOOST_TEST(own.on(from(1, own.config, early)) == "");
+}
+
+BOOST_AUTO_TEST_CASE(only_the_unsettled_events_of_a_removed_sender_are_passed_on) {
+  host_0<broadcast_receiving> own;
+  own.on(from(1, own.config, own.event_of(1, 1)));
+  own.on(from(1, own.config, own.event_of(1, 2, 2)));
+  BOOST_TEST(own.wait(10s) == "");
+  own.remove(1);
+  BOOST_TEST(own.wait(10s) == "event_orphaned");
+  BOOST_TEST(own.told<event_orphaned>().what.serial == 2U);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
