@@ -25,6 +25,7 @@ rapid_test_binary(pure_tests pure
   topology/address_test.cpp topology/configuration_test.cpp topology/rings_test.cpp topology/zones_test.cpp
   consensus/agreement/following_test.cpp consensus/agreement/paxos_test.cpp
   consensus/agreement/rounds_test.cpp consensus/agreement/votes_test.cpp
+  consensus/broadcasts/broadcast_test.cpp
   consensus/detection/cut_test.cpp consensus/detection/edge_test.cpp
   consensus/detection/quiet_test.cpp consensus/detection/roles_test.cpp
   consensus/ensemble/server_test.cpp
@@ -36,7 +37,8 @@ target_link_libraries(pure_tests PRIVATE rapid_consensus)
 
 rapid_test_binary(simulated_tests simulated
   messages/codec_test.cpp messages/golden_test.cpp messages/large_packets_test.cpp
-  actors/api_test.cpp actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
+  actors/api_test.cpp actors/events_test.cpp
+  actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
   actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
   actors/stability_test.cpp actors/ensemble_test.cpp actors/monitor_test.cpp
   actors/detection_test.cpp actors/half_connected_test.cpp actors/leaving_test.cpp actors/returning_test.cpp
@@ -96,13 +98,15 @@ function(rapid_agent_test name label)
   set_tests_properties(agent/${name} PROPERTIES LABELS ${label} RUN_SERIAL ON TIMEOUT 1500
     SKIP_RETURN_CODE 77 ENVIRONMENT "RAPID_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endfunction()
-foreach(name settings commands handlers http detection recovery nemesis release clients applications stores)
+foreach(name settings commands handlers http detection recovery nemesis release clients applications stores
+    hosts joiners events serf)
   rapid_agent_test(${name} sockets)
 endforeach()
 rapid_agent_test(dashboard browser)
 add_test(NAME last_release COMMAND "${PROJECT_SOURCE_DIR}/scripts/build-last-release" "${PROJECT_BINARY_DIR}/last_release")
 set_tests_properties(last_release PROPERTIES FIXTURES_SETUP last_release SKIP_RETURN_CODE 77 TIMEOUT 1500)
-set_tests_properties(agent/release agent/clients agent/applications PROPERTIES FIXTURES_REQUIRED last_release)
+set_tests_properties(agent/release agent/clients agent/applications agent/events
+  PROPERTIES FIXTURES_REQUIRED last_release)
 
 add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
 add_test(NAME soak_patterns COMMAND rapid-sim soak --patterns --seeds 1..500)

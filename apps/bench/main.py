@@ -7,6 +7,7 @@ import agent_costs
 import comparison
 import dashboard
 import entities
+import events
 import networks
 import patterns
 import plots
@@ -22,6 +23,7 @@ CASES = {case.__name__: case for case in (
     simulated.bootstraps, simulated.faults,
     simulated.scale, simulated.sensitivity, simulated.detectors, simulated.micro,
     agent_costs.encryption, agent_costs.http, agent_costs.handlers, dashboard.dashboard,
+    events.events,
     entities.entities, patterns.failover, patterns.idle_patterns, patterns.blackhole,
     state.durable, state.moving, state.population, agent_costs.churn)}
 

@@ -3,7 +3,9 @@
 #include <iomanip>
 #include <sstream>
 
-#include "command/http_client.hpp"
+#include "command/agent_calls.hpp"
+#include "command/duration_text.hpp"
+#include "command/flags.hpp"
 #include "command/key_file.hpp"
 #include "command/table.hpp"
 #include "command/web.hpp"
@@ -22,11 +24,7 @@ http_client client_for(const client_options& given) {
 
 json call(const client_options& given, const std::string& method, const std::string& target,
           const json& body = nullptr) {
-  auto answer = json::parse(
-      client_for(given).call(method, target, body.is_null() ? "" : body.dump()), nullptr, false);
-  if (!answer.is_object())
-    throw std::runtime_error("what answers at " + given.http + " is not an agent; check --http");
-  return answer;
+  return call(client_for(given), method, target, body);
 }
 
 /// `answer`, or else the tables.
@@ -46,19 +44,9 @@ std::string names_in(const json& members) {
   return text;
 }
 
-/// Serf's fields, and the id. Its protocol versions stand for ours, of which there is one.
-json as_serf_lists_it(const json& who) {
-  const std::string where = who.at("address");
-  return {{"name", who.at("name")},
-          {"addr", where},
-          {"port", std::stoi(where.substr(where.rfind(':') + 1))},
-          {"tags", who.at("tags")},
-          {"status", "alive"},
-          {"protocol", {{"max", 1}, {"min", 1}, {"version", 1}}},
-          {"id", who.at("id")}};
-}
-
 table rows_of_event(const json& event) {
+  if (event.at("event") == "user")
+    return {{"user", event.at("name"), payload_in(event).value_or("")}};
   if (event.at("event") != "view")
     return {{event.at("event")}};
   table rows;
@@ -89,7 +77,7 @@ exit_status list_members(const client_options& given) {
     const tag_map tags = who.at("tags");
     if (!std::ranges::all_of(given.filters, [&](const auto& x) { return has_tag(tags, x); }))
       continue;
-    listed.push_back(as_serf_lists_it(who));
+    listed.emplace_back(as_serf_lists_it(who, "alive"))["id"] = who.at("id");
     rows.push_back({who.at("name"), who.at("address"), who.at("id").get<std::string>().substr(0, 8),
                     join_tags(tags)});
   }
@@ -100,10 +88,9 @@ exit_status list_members(const client_options& given) {
 }
 
 exit_status watch_events(const client_options& given) {
-  client_for(given).follow("/v1/events", [&](const std::string& data) {
-    auto event = json::parse(data);
-    return print(given, event, {rows_of_event(event)}) == success;
-  });
+  client_for(given).follow(
+      given.wants_user_events ? "/v1/events?user=true" : "/v1/events",
+      [&](const json& event) { return print(given, event, {rows_of_event(event)}) == success; });
   return failure;
 }
 
@@ -132,19 +119,7 @@ exit_status show_status(const client_options& given) {
 }
 
 exit_status change_tags(const client_options& given) {
-  auto edit = json::object();
-  for (const auto& key : given.erase)
-    edit[key] = nullptr;
-  for (const auto& pair : given.set) {
-    auto [key, value] = parse_tag(pair);
-    if (std::ranges::count(given.erase, key) > 0)
-      throw std::invalid_argument("the tag '" + key + "' is both set and deleted; choose one");
-    edit[key] = value;
-  }
-  if (json::parse(line_of(edit)) != edit)
-    throw std::invalid_argument("a tag is not valid UTF-8");
-  auto tags =
-      edit.empty() ? call(given, "GET", "/v1/tags") : call(given, "PATCH", "/v1/tags", edit);
+  auto tags = edit_tags(client_for(given), given.set, given.erase);
   table rows{{"KEY", "VALUE"}};
   for (const auto& [key, value] : tags.items())
     rows.push_back({key, value});
@@ -170,6 +145,51 @@ exit_status change_keys(const client_options& given) {
   if (!census.at("silent").empty())
     tables.push_back({{"No answer from " + names_in(census.at("silent"))}});
   return print(given, census, tables);
+}
+
+exit_status request_event(const client_options& given) {
+  auto body = message_body(given.name, given.payload, given.filters);
+  return print(given, call(given, "POST", "/v1/event", body),
+               {table{{"The event is on its way."}}});
+}
+
+exit_status request_query(const client_options& given) {
+  auto body = message_body(given.name, given.payload, given.filters);
+  auto timeout = parse_duration(given.timeout);
+  if (!timeout)
+    throw std::invalid_argument("--timeout: '" + given.timeout
+                                + "' is not a duration such as 500ms, 5s or 2m");
+  body["timeout_ms"] = std::chrono::ceil<std::chrono::milliseconds>(*timeout).count();
+  if (!given.names.empty()) {
+    auto members = call(given, "GET", "/v1/view").at("members");
+    for (const auto& name : given.names) {
+      auto before = body["members"].size();
+      for (const auto& who : members)
+        if (who.at("name") == name)
+          body["members"].push_back(who.at("id"));
+      if (body["members"].size() == before)
+        throw std::runtime_error("no member is named '" + name + "'; see rapid members");
+    }
+  }
+  auto result = call(given, "POST", "/v1/query", body);
+  table rows{{"NAME", "ADDRESS", "ANSWER"}};
+  for (const auto& who : result.at("answers")) {
+    std::istringstream lines{payload_in(who).value_or("")};
+    std::string line;
+    std::getline(lines, line);
+    for (rows.push_back({who.at("name"), who.at("address"), line}); std::getline(lines, line);)
+      rows.push_back({"", "", line});
+  }
+  auto status = print(given, result, {rows});
+  const auto& missing = result.at("unanswered");
+  return missing.empty() ? status : fail(failure, "no answer from " + names_in(missing));
+}
+
+exit_status request_join(const client_options& given) {
+  auto met = join_seeds(client_for(given), split_list(given.seeds), detail::default_port);
+  return print(
+      given, {{"met", met}},
+      {table{{"The agent is in one cluster with " + std::to_string(met) + " of the seeds."}}});
 }
 
 exit_status request_leave(const client_options& given) {

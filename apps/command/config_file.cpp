@@ -6,6 +6,7 @@
 #include <toml++/toml.h>
 
 #include "command/flags.hpp"
+#include "command/json_file.hpp"
 #include "command/suggestion.hpp"
 #include "command/text_file.hpp"
 
@@ -19,8 +20,16 @@ public:
   }
 
   given_values read() {
+    auto text = read_text_file(path_);
+    if (auto first = text.find_first_not_of(" \t\n");
+        first != std::string::npos && text[first] == '{')
+      throw error_at(path_, text, first,
+                     "this is JSON, and --config takes TOML; if it is Serf's, run rapid serf agent "
+                     "-config-file "
+                         + path_);
+    check_nesting(path_, text);
     try {
-      for (const auto& [key, node] : toml::parse(read_text_file(path_)))
+      for (const auto& [key, node] : toml::parse(text))
         read_setting(std::string{key.str()}, node);
     } catch (const toml::parse_error& problem) {
       reject(problem.source(), "this is not valid TOML: " + std::string{problem.description()});

@@ -3,6 +3,7 @@
 #include <iostream>
 #include <string>
 
+#include "command/secrets.hpp"
 #include "command/web.hpp"
 #include "http/inert_text.hpp"
 
@@ -12,7 +13,8 @@ enum exit_status { success = 0, failure = 1, wrong_usage = 2, evicted = 3 };
 
 /// Writes the one line that names the cause.
 inline exit_status fail(exit_status status, const std::string& cause) {
-  std::cerr << "rapid: " + inert(cause) + '\n'; // In one write, so that no reader gets half of it.
+  // In one write, so that no reader gets half of it.
+  std::cerr << "rapid: " + inert(without_keys(cause)) + '\n';
   return status;
 }
 

@@ -105,13 +105,15 @@ flag flag_of(const detail::option& which, program of) {
 
 std::vector<flag> member_flags() {
   return {
+      {"tags-file", "PATH", "Keeps the tags that are set at run time",
+       [](settings& to, text x) { to.tags_file = filled(x); }},
       {"health-check", "CMD", "Stay out of the cluster while this command fails",
        [](settings& to, text x) { to.health.command = filled(x); }},
       {"health-check-interval", "D", "Between checks (default: 2s)",
        [](settings& to, text x) { to.health.interval = duration_of(x); }},
       {"health-check-timeout", "D", "After which a check has failed (default: 5s)",
        [](settings& to, text x) { to.health.timeout = duration_of(x); }},
-      {"event-handler", "[EVENTS=]CMD", "Run on Serf's member events, or on view; repeatable",
+      {"event-handler", "[EVENTS=]CMD", "Run on member events, view, user or query; repeatable",
        [](settings& to, text x) { to.handlers.list.push_back(parse_handler(x)); }, arity::repeated},
       {"handler-timeout", "D", "After which a handler is killed (default: 30s)",
        [](settings& to, text x) { to.handlers.timeout = duration_of(x); }},

@@ -11,7 +11,7 @@
 #include <boost/beast/http/write.hpp>
 
 #include "command/web.hpp"
-#include "http/event_json.hpp"
+#include "http/nesting.hpp"
 
 namespace rapid::command {
 namespace {
@@ -33,8 +33,8 @@ public:
     if (!error)
       error = wait(5s, [&](auto done) { asio::async_connect(socket_, places, done); });
     if (error)
-      throw std::runtime_error("no agent answers at " + where_ + " (" + error.message()
-                               + "); start one with rapid agent, or give its address with --http");
+      throw no_agent("no agent answers at " + where_ + " (" + error.message() + "); "
+                     + client.remedy);
     http::request<http::string_body> request{http::string_to_verb(method), target, 11, body};
     request.set("Host", where_);
     if (!client.token.empty())
@@ -82,7 +82,7 @@ private:
   }
 
   [[noreturn]] void refuse() {
-    auto answer = json::parse(body(), nullptr, false);
+    auto answer = parse_answer(body());
     if (answer.contains("error") && answer["error"].is_string())
       throw std::runtime_error(answer["error"].get<std::string>());
     throw std::runtime_error("what answers at " + where_ + " is not an agent; check --http");
@@ -99,15 +99,20 @@ private:
 
 } // namespace
 
+json parse_answer(const std::string& text) {
+  return find_deep_nesting(text) ? json{} : json::parse(text, nullptr, false);
+}
+
 std::string http_client::call(const std::string& method, const std::string& target,
                               const std::string& body) const {
   return exchange{*this, method, target, body}.body();
 }
 
 void http_client::follow(const std::string& target,
-                         const std::function<bool(const std::string&)>& take) const {
+                         const std::function<bool(const json&)>& take) const {
   exchange stream{*this, "GET", target, ""};
-  for (auto line = stream.line(); !line.starts_with("data: ") || take(line.substr(6));)
+  for (auto line = stream.line();
+       !line.starts_with("data: ") || take(parse_answer(line.substr(6)));)
     line = stream.line();
 }
 

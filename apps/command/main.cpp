@@ -1,4 +1,4 @@
-#include <deque>
+#include <filesystem>
 
 #include <CLI/CLI.hpp>
 #include <rapid/keys.hpp>
@@ -6,7 +6,9 @@
 #include "command/agent/agent.hpp"
 #include "command/client_commands.hpp"
 #include "command/demo.hpp"
+#include "command/first_process.hpp"
 #include "command/flags.hpp"
+#include "command/serf/serf_command.hpp"
 #include "command/suggestion.hpp"
 
 #ifdef __GLIBC__
@@ -52,6 +54,8 @@ public:
           return std::cout << generate_key() << std::endl ? success
                                                           : fail(failure, "cannot write the key");
         });
+    // Only for the help: `main` takes it first.
+    add("serf", "Take Serf's commands, flags and files", "", [] { return wrong_usage; });
     add("demo", "Run 20 agents on loopback, and kill 5", "Example: rapid demo", run_demo);
   }
 
@@ -91,7 +95,7 @@ private:
       for (const auto& each : flags_of(which))
         for (const auto& text : app_.get_subcommand(name)->get_option("--" + each.name)->results())
           given[each.name].push_back({text, "--" + each.name});
-      return run_agent(which, given);
+      return run_agent(which, [&] { return read_settings(which, given); });
     });
     for (const auto& each : flags_of(which)) {
       if (each.takes == arity::none)
@@ -119,11 +123,18 @@ private:
     return command;
   }
 
+  void add_message(CLI::App& to) {
+    to.add_option("NAME", client_.name, "What handlers know it by")->required();
+    to.add_option("PAYLOAD", client_.payload, "Their standard input");
+    add_repeated(to, "--tag", "K[=V]", client_.filters, "Only the members with all such tags");
+  }
+
   void add_client_commands() {
     auto& members = add_client("members", "List the members",
                                "rapid members --tag role=db --format json", list_members);
     add_repeated(members, "--tag", "K[=V]", client_.filters, "Only those with all such tags");
-    add_client("watch", "Print each view and event as it comes", "rapid watch", watch_events);
+    add_client("watch", "Print each view and event as it comes", "rapid watch", watch_events)
+        .add_flag("--user-events", client_.wants_user_events, "Those of rapid event too");
     add_client("status", "Show the agent's state, edges and pending alerts", "rapid status",
                show_status);
     auto& tags = add_client("tags", "Show or change the agent's tags",
@@ -137,6 +148,18 @@ private:
     keys.add_option("step", client_.key_step, "What all members do (default: list)")
         ->check(CLI::IsMember({"list", "install", "use", "remove"}));
     keys.add_option("file", client_.key_file, "Holds the key")->type_name("PATH");
+    add_message(add_client("event", "Send an event to all members",
+                           "rapid event deploy v2 --tag role=web", request_event));
+    auto& query = add_client("query", "Ask all members, and print their answers",
+                             "rapid query load --timeout 2s", request_query);
+    add_message(query);
+    add_repeated(query, "--name", "NAME", client_.names, "Only the members of that name");
+    query.add_option("--timeout", client_.timeout, "For the slowest (default: 15s)")
+        ->type_name("D");
+    add_client("join", "Merge the agent's cluster with those at other seeds",
+               "rapid join 127.0.0.1:7947", request_join)
+        .add_option("SEEDS", client_.seeds, "Addresses or DNS names, with commas between")
+        ->required();
     add_client("leave", "Make the agent leave and exit", "rapid leave", request_leave);
     add_client("reform", "Found a new lineage, if the quorum is gone for good", "rapid reform",
                request_reform);
@@ -178,7 +201,14 @@ int main(int argc, char** argv) {
   mallopt(M_MMAP_THRESHOLD, 1 << 20);
 #endif
   using namespace rapid::command;
+  open_standard_streams();
+  stay_behind_as_init();
   try {
+    const std::vector<std::string> words{argv, argv + argc};
+    if (argc > 0 && std::filesystem::path{words[0]}.filename() == "serf")
+      return run_as_serf(std::span{words}.subspan(1));
+    if (argc > 1 && words[1] == "serf")
+      return run_as_serf(std::span{words}.subspan(2));
     return command_line{}.run(argc, argv);
   } catch (const std::invalid_argument& problem) {
     return fail(wrong_usage, problem.what());

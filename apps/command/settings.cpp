@@ -55,6 +55,10 @@ settings read_settings(program which, const given_values& flags) {
   if (direct.contains("config"))
     given = read_config_file(direct["config"].back().text, which);
   overlay(given, direct);
+  return settings_from(which, std::move(given));
+}
+
+settings settings_from(program which, given_values given) {
   settings result;
   for (const auto& each : flags_of(which))
     if (given.contains(each.name))

@@ -8,6 +8,7 @@
 #include <rapid/options.hpp>
 
 #include "command/agent/event_handler.hpp"
+#include "command/agent/serf_manners.hpp"
 #include "command/web.hpp"
 #include "http/http_address.hpp"
 
@@ -41,9 +42,17 @@ struct settings {
   handler_settings handlers;
   health_settings health;
   std::string log_level = "info";
+  std::string tags_file;
+  serf_manners serf;
   /// What the above was made from.
   given_values given;
 };
+
+using settings_source = std::function<settings()>;
+
+/// From those values alone.
+/// @throws std::invalid_argument with the origin and the cause
+settings settings_from(program which, given_values given);
 
 /// Flags beat `RAPID_*` variables, which beat the config file. Tags do so one by one.
 /// @throws std::invalid_argument with the origin and the cause

@@ -6,10 +6,10 @@ configure_file(dashboard_files.hpp.in generated/http/dashboard_files.hpp @ONLY)
 
 add_library(rapid_http STATIC
   api.cpp event_feed.cpp event_json.cpp guard.cpp http_address.cpp http_message.cpp http_server.cpp
-  inert_text.cpp metrics.cpp reports.cpp serve.cpp tag_keeper.cpp view_history.cpp)
+  inert_text.cpp metrics.cpp nesting.cpp reports.cpp requests.cpp serve.cpp tag_keeper.cpp view_history.cpp)
 add_library(rapid::http ALIAS rapid_http)
 rapid_library(rapid_http http rapid-http)
-set_target_properties(rapid_http PROPERTIES UNITY_BUILD_BATCH_SIZE 13)
+set_target_properties(rapid_http PROPERTIES UNITY_BUILD_BATCH_SIZE 15)
 target_compile_definitions(rapid_http PRIVATE RAPID_VERSION="${PROJECT_VERSION}")
 target_include_directories(rapid_http
   PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"

@@ -1,15 +1,16 @@
 #include "http/api.hpp"
 
-#include <charconv>
 #include <utility>
 
 #include "actors/membership/member_services.hpp"
 #include "http/ask.hpp"
 #include "http/dashboard_files.hpp"
+#include "http/departed_members.hpp"
 #include "http/event_feed.hpp"
 #include "http/guard.hpp"
 #include "http/metrics.hpp"
 #include "http/reports.hpp"
+#include "http/requests.hpp"
 #include "http/view_history.hpp"
 
 namespace rapid::web {
@@ -19,52 +20,13 @@ using client = http_server::client;
 
 /// So that a flood of requests cannot crowd the protocol out of CAF's thread.
 constexpr std::size_t max_questions = 64;
+/// Of those, events and queries. They wait for other members, and must leave room for the rest.
+constexpr std::size_t max_broadcasts = 48;
 
 unsigned status_for(const caf::error& error) {
   if (error == errc::invalid_option)
     return 400;
   return error == errc::wrong_state || error == errc::refused ? 409 : 503;
-}
-
-template <class Number>
-std::optional<Number> number_in(const http_request& request, const std::string& name) {
-  auto found = request.query.find(name);
-  if (found == request.query.end())
-    return std::nullopt;
-  Number value = 0;
-  const auto& text = found->second;
-  auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc{} || stop != text.data() + text.size())
-    throw std::invalid_argument(name + " is '" + text + "', which is not a valid number");
-  return value;
-}
-
-/// A null stands only in a PATCH.
-std::map<std::string, std::optional<std::string>> fields_of(const http_request& request) {
-  const auto* const expected =
-      R"(the body must be a JSON object of strings, such as {"role":"db"})";
-  auto body = json::parse(request.body, nullptr, false);
-  if (!body.is_object())
-    throw std::invalid_argument(expected);
-  std::map<std::string, std::optional<std::string>> fields;
-  for (const auto& [key, value] : body.items()) {
-    if (!value.is_string() && !(value.is_null() && request.method == "PATCH"))
-      throw std::invalid_argument(expected);
-    fields[key] = value.is_null() ? std::nullopt : std::optional{value.get<std::string>()};
-  }
-  return fields;
-}
-
-manage_keys key_request_of(const http_request& request) {
-  if (request.method != "POST")
-    return {};
-  const std::map<std::string, key_step> steps{
-      {"install", key_step::install}, {"use", key_step::use}, {"remove", key_step::remove}};
-  auto fields = fields_of(request);
-  auto step = steps.find(fields["step"].value_or(""));
-  if (step == steps.end() || !fields["key"])
-    throw std::invalid_argument(R"(write {"step":"install|use|remove","key":"KEY"})");
-  return {step->second, *fields["key"]};
 }
 
 } // namespace
@@ -73,7 +35,7 @@ class api::routes : public std::enable_shared_from_this<routes> {
 public:
   routes(const http_address& bind, std::string token, const std::string& token_remedy)
       : server(bind), token_(std::move(token)) {
-    if (!server.is_loopback() && token_.empty())
+    if (!server.is_loopback() && token_.empty() && !token_remedy.empty())
       throw std::invalid_argument("the HTTP address " + to_string(bind)
                                   + " is beyond loopback, and there is no token; " + token_remedy);
   }
@@ -93,12 +55,17 @@ public:
         {"/readyz", {"GET, HEAD", &routes::get_readiness, audience::probes}},
         {"/metrics", {"GET, HEAD", &routes::get_metrics}},
         {"/v1/view", {"GET, HEAD", &routes::get_latest, audience::operators, {"after", "lineage"}}},
-        {"/v1/events", {"GET", &routes::get_events}},
+        {"/v1/events", {"GET, HEAD", &routes::get_events, audience::operators, {"user"}}},
+        {"/v1/log", {"GET, HEAD", &routes::get_log, audience::operators, {"level"}}},
+        {"/v1/event", {"POST", &routes::post_event}},
+        {"/v1/query", {"POST", &routes::post_query}},
+        {"/v1/seeds", {"GET, HEAD, POST", &routes::seek_seeds}},
+        {"/v1/departed", {"GET, HEAD, POST", &routes::edit_departed}},
         {"/v1/status", {"GET, HEAD", &routes::get_state}},
         {"/v1/history", {"GET, HEAD", &routes::get_history}},
         {"/v1/patterns", {"GET, HEAD", &routes::get_patterns}},
-        {"/v1/tags", {"GET, PUT, PATCH", &routes::edit_tags}},
-        {"/v1/keys", {"GET, POST", &routes::step_keys}},
+        {"/v1/tags", {"GET, HEAD, PUT, PATCH", &routes::edit_tags}},
+        {"/v1/keys", {"GET, HEAD, POST", &routes::step_keys}},
         {"/v1/leave", {"POST", &routes::post_leave}},
         {"/v1/reform", {"POST", &routes::post_reform}},
         {"/v1/prometheus/targets",
@@ -134,7 +101,9 @@ public:
   http_server server;
   std::optional<api_backend> backend;
   event_feed feed{server};
+  log_feed log{server};
   view_history history;
+  departed_members departed;
   status own;
   bool is_stopping = false;
 
@@ -147,7 +116,9 @@ private:
   template <class... Answer, class Handle, class Request>
   void consult(client who, const Handle& actor, const Request& request,
                std::type_identity_t<std::function<void(const Answer&...)>> use) {
-    if (questions_ == max_questions)
+    constexpr auto is_slow =
+        std::is_same_v<Request, send_event> || std::is_same_v<Request, send_query>;
+    if (questions_ >= (is_slow ? max_broadcasts : max_questions))
       return server.respond(who, http_error(503, "the agent is busy; try again"));
     ++questions_;
     ask<Answer...>(
@@ -207,7 +178,45 @@ private:
       feed.send_view(who);
   }
 
-  void get_events(client who, const http_request&) { feed.follow(who); }
+  void get_events(client who, const http_request& request) {
+    feed.follow(who, choice_in(request, "user", {"false", "true"}) == 1);
+  }
+
+  void get_log(client who, const http_request& request) {
+    if (backend->handlers == nullptr)
+      return server.respond(who, http_error(409, "an application keeps its log to itself"));
+    log.follow(who, request.query.empty() ? 1 : choice_in(request, "level", log_line::levels));
+  }
+
+  void post_event(client who, const http_request& request) {
+    consult<>(who, backend->node.broadcaster(), event_of(request),
+              [this, who] { reply(who, json::object()); });
+  }
+
+  void post_query(client who, const http_request& request) {
+    consult<query_result>(who, backend->node.broadcaster(), query_of(request),
+                          [this, who](auto& result) { reply(who, query_report(result)); });
+  }
+
+  void seek_seeds(client who, const http_request& request) {
+    if (request.method == "POST")
+      if (auto error = services().seek(backend->node, seeds_of(request)))
+        return server.respond(who, http_error(status_for(error), describe(error)));
+    auto waiting = json::array();
+    for (const auto& each : services().sought_seeds.at(services().shared->platform->now()))
+      waiting.push_back(to_string(each.first));
+    reply(who, {{"waiting", waiting}});
+  }
+
+  void edit_departed(client who, const http_request& request) {
+    if (request.method == "POST") {
+      auto fields = fields_of(request);
+      if (!fields["name"] || (fields["as"] != "left" && fields["as"] != "forgotten"))
+        throw std::invalid_argument(R"(write {"name":"NAME","as":"left|forgotten"})");
+      departed.settle(*fields["name"], fields["as"] == "forgotten");
+    }
+    reply(who, departed.report());
+  }
 
   void get_state(client who, const http_request&) {
     with_diagnostics(who, [this, who](const diagnostics& seen) {
@@ -223,6 +232,7 @@ private:
                   {"lineage", current.epoch() > 0 ? to_string(current.lineage()) : ""},
                   {"epoch", current.epoch()},
                   {"size", current.size()},
+                  {"encrypted", backend->node.has_key()},
                   {"patterns", static_cast<bool>(services().reporter())}};
       report.update(brief_of({own.id, backend->node.address(), given.name}));
       report.update(edges_report(seen));
@@ -244,8 +254,9 @@ private:
   }
 
   void edit_tags(client who, const http_request& request) {
-    auto edit = request.method == "GET" ? tag_edit{}
-                                        : tag_edit{fields_of(request), request.method == "PUT"};
+    auto edit = !request.method.starts_with('P')
+                    ? tag_edit{}
+                    : tag_edit{fields_of(request), request.method == "PUT"};
     consult<own_tags>(who, backend->tags, edit, [this, who](auto& now) { reply(who, now.tags); });
   }
 
@@ -290,6 +301,14 @@ std::string api::url() const {
   return "http://" + to_string(routes_->server.bound()) + "/";
 }
 
+http_address api::bound() const {
+  return routes_->server.bound();
+}
+
+bool api::is_loopback() const {
+  return routes_->server.is_loopback();
+}
+
 void api::start(api_backend backend) {
   // The library remembers who reported whom only from the first such request on.
   ask<diagnostics>(
@@ -310,6 +329,7 @@ void api::stop() {
 void api::publish(const view_change& change) {
   routes_->server.post([this, change] {
     routes_->history.add(change);
+    routes_->departed.add(change);
     routes_->feed.publish(change);
   });
 }
@@ -321,6 +341,15 @@ void api::publish(const status& latest, const std::optional<std::string>& event)
     if (event)
       routes_->feed.publish(*event);
   });
+}
+
+void api::publish(const user_event& event) {
+  routes_->server.post([this, event] { routes_->feed.publish(event); });
+}
+
+void api::publish(log_line line) {
+  if (line.level > 0 || routes_->log.wants_debug())
+    routes_->server.post([this, line = std::move(line)] { routes_->log.publish(line); });
 }
 
 } // namespace rapid::web

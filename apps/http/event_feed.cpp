@@ -3,13 +3,6 @@
 #include "http/event_json.hpp"
 
 namespace rapid::web {
-namespace {
-
-shared_text as_server_sent(const std::string& name, const std::string& line) {
-  return share("event: " + name + "\ndata: " + line + "\n");
-}
-
-} // namespace
 
 void event_feed::publish(const view_change& change) {
   latest_ = change;
@@ -28,6 +21,15 @@ void event_feed::publish(const std::string& name) {
   auto event = as_server_sent(name, line_of({{"event", name}}));
   trouble_ = name == "quorum-restored" ? nullptr : event;
   broadcast(event);
+}
+
+void event_feed::publish(const user_event& event) {
+  forget_the_gone();
+  if (user_followers_.empty())
+    return;
+  auto text = as_server_sent("user", user_event_line(event));
+  for (auto who : user_followers_)
+    server_.send(who, text);
 }
 
 void event_feed::broadcast(const shared_text& event) {
@@ -58,11 +60,13 @@ void event_feed::await_view(http_server::client who, std::uint64_t after,
     waiters_.push_back(fresh);
 }
 
-void event_feed::follow(http_server::client who) {
+void event_feed::follow(http_server::client who, bool wants_user_events) {
   forget_the_gone();
   if (!server_.begin_stream(who))
     return;
   followers_.push_back(who);
+  if (wants_user_events)
+    user_followers_.push_back(who);
   if (auto all = current().members(); !greeting_ && current().epoch() > 0)
     greeting_ =
         as_server_sent("view", view_event({current(), {all.begin(), all.end()}, {}, {}}, true));
@@ -73,7 +77,8 @@ void event_feed::follow(http_server::client who) {
 
 void event_feed::forget_the_gone() {
   std::erase_if(waiters_, [this](const waiter& each) { return !server_.is_open(each.who); });
-  std::erase_if(followers_, [this](auto who) { return !server_.is_open(who); });
+  for (auto* list : {&followers_, &user_followers_})
+    std::erase_if(*list, [this](auto who) { return !server_.is_open(who); });
 }
 
 } // namespace rapid::web

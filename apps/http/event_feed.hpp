@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include <rapid/view.hpp>
+#include <rapid/events.hpp>
 
 #include "http/http_server.hpp"
 
@@ -22,13 +22,16 @@ public:
   /// An event that is not a view.
   void publish(const std::string& name);
 
+  /// Only for those that have asked for such events.
+  void publish(const user_event& event);
+
   void send_view(http_server::client to);
 
   /// Answers as soon as there is a later epoch, or another lineage.
   void await_view(http_server::client who, std::uint64_t after, const std::string& lineage);
 
   /// Begins with the current view, and a trouble that still lasts.
-  void follow(http_server::client who);
+  void follow(http_server::client who, bool wants_user_events);
 
 private:
   struct waiter {
@@ -48,6 +51,7 @@ private:
   shared_text trouble_;
   std::vector<waiter> waiters_;
   std::vector<http_server::client> followers_;
+  std::vector<http_server::client> user_followers_;
 };
 
 } // namespace rapid::web

@@ -1,5 +1,7 @@
 #include "http/event_json.hpp"
 
+#include <sodium.h>
+
 #include "http/inert_text.hpp"
 
 namespace rapid::web {
@@ -15,6 +17,44 @@ json json_of(const removed_member& gone) {
   json result{{"reason", to_string(gone.reason)}};
   result.update(json_of(gone.member));
   return result;
+}
+
+void put_payload(json& into, const std::optional<std::string>& bytes) {
+  auto value = bytes ? json(*bytes) : json{};
+  if (json::parse(line_of(value)) == value) {
+    into["payload"] = value;
+    return;
+  }
+  std::string text(sodium_base64_encoded_len(bytes->size(), sodium_base64_VARIANT_ORIGINAL), '\0');
+  into["payload_base64"] = sodium_bin2base64(text.data(), text.size(),
+                                             reinterpret_cast<const unsigned char*>(bytes->data()),
+                                             bytes->size(), sodium_base64_VARIANT_ORIGINAL);
+}
+
+std::optional<std::string> payload_in(const json& object) {
+  auto has_text = object.contains("payload") && !object["payload"].is_null();
+  if (!object.contains("payload_base64"))
+    return has_text ? std::optional{object["payload"].get<std::string>()} : std::nullopt;
+  auto text = object["payload_base64"].get<std::string>();
+  std::string bytes(text.size(), '\0');
+  std::size_t length = 0;
+  if (has_text
+      || sodium_base642bin(reinterpret_cast<unsigned char*>(bytes.data()), bytes.size(),
+                           text.data(), text.size(), nullptr, &length, nullptr,
+                           sodium_base64_VARIANT_ORIGINAL)
+             != 0)
+    throw std::invalid_argument(
+        "payload_base64 must be valid base64, and stands in place of payload");
+  return bytes.substr(0, length);
+}
+
+std::string user_event_line(const user_event& event) {
+  json line{{"event", "user"},
+            {"name", event.name},
+            {"from", to_string(event.from)},
+            {"time", event.time}};
+  put_payload(line, event.payload);
+  return line_of(line);
 }
 
 std::string line_of(const json& value) {

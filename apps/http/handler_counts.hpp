@@ -10,6 +10,7 @@ struct handler_counts {
   std::atomic<std::uint64_t> runs = 0;
   std::atomic<std::uint64_t> failures = 0;
   std::atomic<std::uint64_t> merged_changes = 0;
+  std::atomic<std::uint64_t> dropped_messages = 0;
 };
 
 } // namespace rapid::web

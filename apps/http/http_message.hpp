@@ -13,6 +13,10 @@ inline shared_text share(std::string text) {
   return std::make_shared<const std::string>(std::move(text));
 }
 
+inline shared_text as_server_sent(const std::string& name, const std::string& line) {
+  return share("event: " + name + "\ndata: " + line + "\n");
+}
+
 struct http_request {
   std::string method;
   std::string path;

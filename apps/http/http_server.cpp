@@ -1,6 +1,8 @@
 #include "http/http_server.hpp"
 
+#include <ctime>
 #include <deque>
+#include <iomanip>
 #include <sstream>
 #include <thread>
 #include <utility>
@@ -13,6 +15,9 @@
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
+
+#include "actors/platform/descriptors.hpp"
+#include "actors/platform/sockets/host_addresses.hpp"
 
 namespace rapid::web {
 namespace {
@@ -36,6 +41,7 @@ struct connection {
   http::request_parser<http::string_body> parser;
   std::deque<shared_text> output;
   std::size_t sent = 0; // Of the first in `output`.
+  bool has_head = false;
   bool held = false;
   bool streams = false;
   bool answered = false;
@@ -58,12 +64,24 @@ http_request request_of(http::request<http::string_body>& parsed) {
   return request;
 }
 
+std::string date_now() {
+  auto now = std::time(nullptr);
+  std::tm parts{};
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  text << std::put_time(gmtime_r(&now, &parts), "%a, %d %b %Y %H:%M:%S GMT");
+  return text.str();
+}
+
 shared_text head_of(const http_response& answer) {
   http::response_header<> head;
   head.result(answer.status);
   head.set("Content-Type", answer.type);
   if (answer.body)
     head.set("Content-Length", std::to_string(answer.body->size()));
+  else
+    head.set("X-Accel-Buffering", "no"); // Or nginx would hold the stream back.
+  head.set("Date", date_now());
   head.set("Connection", "close");
   head.set("Cache-Control", "no-store");
   head.set("X-Content-Type-Options", "nosniff");
@@ -94,7 +112,7 @@ public:
         pause.expires_after(std::chrono::milliseconds{100});
         return pause.async_wait([this](error_code) { accept(); });
       }
-      if (open.size() == max_connections)
+      if (open.size() == room)
         drop(*std::ranges::find_if(open, [](auto& x) { return !x.second->held; })->second,
              "connections_full");
       auto fresh = std::make_shared<connection>(++last_id, std::move(socket));
@@ -116,7 +134,7 @@ public:
 
   bool hold(const connection_ptr& who) {
     if (std::cmp_less(std::ranges::count_if(open, [](auto& x) { return x.second->held; }),
-                      max_held))
+                      room * max_held / max_connections))
       return who->held = true;
     ++drops["streams_full"];
     respond(who, http_error(503, "too many clients are waiting for events; try again later"));
@@ -153,6 +171,7 @@ public:
         close(*each);
   }
 
+  const std::size_t room = detail::descriptor_share(max_connections);
   asio::io_context io{1};
   tcp::acceptor acceptor{io};
   asio::steady_timer pause{io};
@@ -169,8 +188,10 @@ private:
     // Step by step: Beast 1.74 overlooks a length beyond the limit if the body comes with the head.
     http::async_read_some(
         from->socket, from->input, from->parser, [this, from](error_code error, std::size_t) {
-          if (!error && !from->parser.is_done())
+          if (!error && !from->parser.is_done()) {
+            invite_body(*from);
             return read(from);
+          }
           from->timer.cancel();
           if (!from->socket.is_open() || error == http::error::end_of_stream)
             return close(*from);
@@ -184,6 +205,17 @@ private:
             on_request(from->id, request_of(from->parser.get()));
           await_hangup(from);
         });
+  }
+
+  /// Nothing has been sent yet, so these few bytes cannot block.
+  static void invite_body(connection& from) {
+    if (!from.parser.is_header_done() || std::exchange(from.has_head, true))
+      return;
+    const auto& head = from.parser.get();
+    error_code ignored;
+    if (head.version() >= 11 && boost::beast::iequals(head["Expect"], "100-continue"))
+      asio::write(from.socket, asio::buffer(std::string_view{"HTTP/1.1 100 Continue\r\n\r\n"}),
+                  ignored);
   }
 
   /// Discards what else comes. To close with bytes unread could make the client lose its answer.
@@ -240,8 +272,12 @@ http_server::http_server(const http_address& bind) : parts_(std::make_unique<par
     parts_->acceptor = tcp::acceptor{parts_->io, *found.begin()};
     parts_->bound = parts_->acceptor.local_endpoint();
   } catch (const boost::system::system_error& problem) {
-    throw std::runtime_error("cannot serve HTTP on " + to_string(bind) + ": "
-                             + problem.code().message() + "; give --http another address, or off");
+    auto text = "cannot serve HTTP on " + to_string(bind) + ": " + problem.code().message()
+                + "; give --http another address, or off";
+    if (problem.code() == boost::system::errc::address_not_available
+        || problem.code().category() == asio::error::get_netdb_category())
+      throw detail::host_not_ready(text);
+    throw std::runtime_error(text);
   }
 }
 
@@ -295,11 +331,13 @@ bool http_server::hold(client who, std::function<void()> expired) {
 
 bool http_server::begin_stream(client who) {
   auto found = parts_->find(who);
-  if (!found || !parts_->hold(found))
+  auto streams = found && found->parser.get().method() != http::verb::head;
+  if (!found || (streams && !parts_->hold(found)))
     return false;
-  found->streams = found->answered = true;
+  found->answered = true;
+  found->streams = streams;
   parts_->enqueue(found, head_of({200, nullptr, "text/event-stream"}));
-  return true;
+  return streams;
 }
 
 void http_server::send(client to, const shared_text& event) {

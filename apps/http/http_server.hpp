@@ -15,8 +15,8 @@ public:
   using client = std::uint64_t;
   using handler = std::function<void(client, const http_request&)>;
 
-  /// With the protocol's, they fit in the usual 1,024 descriptors. Beyond this, the oldest that is
-  /// not held is closed.
+  /// With the protocol's, they fit in the usual 1,024 descriptors, and with fewer both bounds
+  /// shrink. Beyond this, the oldest that is not held is closed.
   static constexpr std::size_t max_connections = 320;
   /// Of those, event streams and waits for a view.
   static constexpr std::size_t max_held = 256;

@@ -37,4 +37,15 @@ std::string inert(std::string_view text) {
   return result;
 }
 
+std::string inert_lines(std::string_view text) {
+  text.remove_suffix(text.ends_with('\n') ? 1 : 0);
+  std::string result;
+  for (auto end = text.find_first_of("\t\n"); end != std::string_view::npos;
+       end = text.find_first_of("\t\n")) {
+    result += inert(text.substr(0, end)) + text[end];
+    text.remove_prefix(end + 1);
+  }
+  return result + inert(text);
+}
+
 } // namespace rapid::web

@@ -9,4 +9,7 @@ namespace rapid::web {
 /// those that break lines or reorder text. JSON without line breaks keeps its meaning.
 std::string inert(std::string_view text);
 
+/// The same, but it keeps tabs and line breaks, less a last one.
+std::string inert_lines(std::string_view text);
+
 } // namespace rapid::web

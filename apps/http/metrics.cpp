@@ -69,6 +69,9 @@ void add_handlers(metric_list& list, const handler_counts& handlers) {
       .sample(handlers.failures.load());
   list.family("handler_merged_changes", MetricType::Counter, "Merged because handlers lagged.")
       .sample(handlers.merged_changes.load());
+  list.family("handler_dropped_messages", MetricType::Counter,
+              "Events and queries that found no room.")
+      .sample(handlers.dropped_messages.load());
 }
 
 } // namespace

@@ -77,6 +77,19 @@ json patterns_report(const detail::pattern_report& seen) {
           {"silent", briefs_of(seen.silent)}};
 }
 
+json query_report(const query_result& result) {
+  auto answers = json::array();
+  for (const auto& each : result.answers)
+    put_payload(answers.emplace_back(brief_of(each.member)), each.payload);
+  auto unanswered = json::array();
+  for (const auto& each : result.unanswered)
+    unanswered.emplace_back(brief_of(each.member))["reached"] = each.was_reached;
+  return {{"lineage", to_string(result.view.lineage())},
+          {"epoch", result.view.epoch()},
+          {"answers", answers},
+          {"unanswered", unanswered}};
+}
+
 json keys_report(const key_census& census) {
   auto keys = json::array();
   for (const auto& key : census.keys)

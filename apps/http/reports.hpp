@@ -18,6 +18,8 @@ json edges_report(const diagnostics& seen);
 /// Singletons, entities by member, and this process's links.
 json patterns_report(const detail::pattern_report& seen);
 
+json query_report(const query_result& result);
+
 json keys_report(const key_census& census);
 
 /// For Prometheus: each member that has all of `filters`, at its tag `metrics-port` or else `port`.

@@ -14,16 +14,18 @@ caf::behavior feed_api(caf::event_based_actor* self, const membership& member,
                        const std::shared_ptr<web::api>& api, const web::tag_keeper& tags) {
   self->join(member.statuses());
   self->join(member.views());
+  self->join(member.events());
   self->monitor(member.actor());
   // A monitor holds no reference, and the groups let go before the member has answered a leave. So
   // the handler keeps this actor alive.
   self->set_down_handler([self, api, tags, kept = caf::actor{self}](const caf::down_msg&) {
-    caf::anon_send_exit(tags, caf::exit_reason::user_shutdown); // Its timers would keep it alive.
+    caf::anon_send_exit(tags, caf::exit_reason::user_shutdown);
     // To stop is to wait for the answers under way, which need CAF's workers.
     self->system().spawn<caf::detached>([api] { api->stop(); });
     self->quit();
   });
   return {[api](const view_change& change) { api->publish(change); },
+          [api](const user_event& event) { api->publish(event); },
           [api, events = std::make_shared<web::status_events>()](const status& latest) {
             api->publish(latest, events->next(latest.state));
           }};

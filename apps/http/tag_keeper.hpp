@@ -22,7 +22,11 @@ struct own_tags {
 /// Applies edits from the API and from reloads one after the other, so that none undoes another.
 using tag_keeper = caf::typed_actor<caf::replies_to<tag_edit>::with<own_tags>>;
 
-tag_keeper spawn_tag_keeper(caf::actor_system& system, const membership& node);
+/// Writes the tags down before they take effect, or throws. It may block.
+using tag_saver = std::function<void(const tag_map&)>;
+
+tag_keeper spawn_tag_keeper(caf::actor_system& system, const membership& node,
+                            const tag_saver& save = {});
 
 } // namespace rapid::web
 

@@ -32,7 +32,11 @@ private:
     std::vector<member> joined;
     std::vector<member> updated;
     std::vector<removed_member> removed;
+    /// How it follows on the entry before.
+    const char* step;
   };
+
+  const char* step_to(const view& next) const;
 
   std::deque<entry> entries_;
 };

@@ -5,6 +5,8 @@ import os
 import signal
 import threading
 
+from selenium.webdriver import Keys
+
 from agents import HOSTILE, AgentTest
 from browser import open_browser
 from processes import firewall, ip_of
@@ -104,6 +106,72 @@ class Dashboard(AgentTest):
         self.assertEqual(self.texts("img, b"), [])
         self.assert_inert("".join(self.texts("#members, #timeline")))
         self.picture("hostile")
+
+    def test_it_marks_the_dead_and_tells_of_a_reform(self):
+        long = "a-rather-long-name-in-some-region-worker-"
+        for host in range(15):
+            self.start(host, "--name", f"{long}{host}" if host % 2 else "W" * 40 if host else "web",
+                       "--tag", ["role=db", "role=db-proxy", "backup-role=db"][host % 3])
+        self.await_size(15, range(15))
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+            "width": 390, "height": 2200, "deviceScaleFactor": 1, "mobile": True})
+        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
+        self.open()
+        self.await_text("#shown", "15 of 15")
+        self.type("search", "role=db")
+        self.assertEqual(self.texts("#shown"), ["5 of 15"])
+        self.type("search", Keys.BACKSPACE * 7)
+        self.await_text("#edges text", " ms")
+        boxes = self.browser.execute_script("""return [...document.querySelectorAll("#edges text")]
+            .map((x) => x.getBoundingClientRect()).filter((x) => x.width)""")
+        for i, box in enumerate(boxes):
+            self.assertGreater(box["height"], 11)
+            for other in boxes[:i]:
+                self.assertFalse(all(box[low] < other[high] and other[low] < box[high] for low, high
+                                     in (("left", "right"), ("top", "bottom"))), (box, other))
+        labels = self.browser.execute_script("""return [...document.querySelectorAll(
+            "#edges text:not(.faint)[text-anchor=end]")].map((x) => x.lastChild.data)""")
+        self.assertEqual(len(set(labels)), 10)
+        self.kill(*range(5, 15))
+        self.wait(lambda: len(self.texts("#members .mark")) == 10)
+        self.await_text("#pending li", "No answer from")
+        self.await_text("#advice:not([hidden]) code", "rapid reform")
+        self.picture("narrow")
+        self.rapid("reform", host=1)
+        self.await_text("#shown", "5 of 5")
+        self.await_text("#timeline .story", "New lineage")
+        self.assertNotRegex("".join(self.texts("#timeline")), "failed|took its address")
+        self.picture("reformed")
+
+    def test_it_marks_servers_that_do_not_answer(self):
+        peers = ",".join(map(ip_of, (1, 2, 3)))
+        for host in (1, 2, 3):
+            self.agents[host] = self.cluster.start("rapid", "ensemble", "--peers", peers, "--bind",
+                                                   ip_of(host), "--http", ip_of(host),
+                                                   "--state-dir", f"server{host}")
+        self.start(0, "--ensemble", peers)
+        self.await_size(1)
+        self.kill(2, 3)
+        for host in (0, 1):
+            self.open(f"http://{ip_of(host)}:7380/")
+            self.wait(lambda: len(self.texts("#servers .mark")) == 2)
+            self.await_text("#for-servers:not([hidden])", "rapid ensemble")
+
+    def test_the_token_form_answers_each_try_even_with_storage_denied(self):
+        token = self.rapid("keygen")
+        self.start(0, "--http-token-file", self.write("token", token))
+        denial = self.browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": """
+            Object.defineProperty(window, "sessionStorage", {get() { throw new Error("no"); }})"""})
+        self.addCleanup(self.browser.execute_cdp_cmd, "Page.removeScriptToEvaluateOnNewDocument",
+                        denial)
+        self.open()
+        self.await_text("#login:not([hidden])", "--http-token-file")
+        for typed, answer in (("", "Enter the token"), ("x", "not the agent's"), ("y", "(try 3)"),
+                              ("z" * 20_000, "too long"), (token, None)):
+            self.browser.execute_script("document.getElementById('token').value = arguments[0]",
+                                        typed)
+            self.type("token", "\n")
+            self.await_text(*(("#notice", answer) if answer else ("#state", "Quorum")))
 
     def test_a_page_of_another_origin_gets_nothing(self):
         self.form(1)

@@ -1,6 +1,7 @@
 """Event handlers and health checks."""
 import json
 import runpy
+import signal
 import subprocess
 
 from agents import HOSTILE, ROOT, AgentTest
@@ -83,6 +84,38 @@ class Handlers(AgentTest):
         self.retag(3)
         printed = "".join(line + "\nsecond\n" for _, line in agent.said('"event":"view"'))
         self.wait(lambda: self.read("seen") == printed)
+
+    def test_a_script_that_keeps_backends_by_name_ends_with_the_successor(self):
+        script = self.write("keep", """while read -r name address rest; do
+            if [ "$SERF_EVENT" = member-join ]; then echo "$address" >"backend.$name"
+            else rm -f "backend.$name"; fi; done""")
+        first = self.start(0, "--event-handler", "sh " + script, "--event-handler",
+                           "view=cat >view.new; mv view.new view")
+        self.form(3)
+        for old, new, is_successor_first in ((3, 4, True), (5, 6, False)):
+            self.start(old, "--name", f"web{old}")
+            self.wait(lambda: self.read(f"backend.web{old}"))
+            size = first.size
+            if is_successor_first:
+                self.start(new, "--name", f"web{old}")
+                self.await_size(size + 1)
+            self.agents[old].child.send_signal(signal.SIGSTOP)
+            if not is_successor_first:
+                self.await_size(size - 1)
+                self.start(new, "--name", f"web{old}")
+            self.wait(lambda: {ip_of(old), ip_of(new)} & {
+                each["address"].split(":")[0] for each in json.loads(self.read("view"))["members"]
+            } == {ip_of(new)})
+            self.assertEqual(self.read(f"backend.web{old}"), ip_of(new) + "\n")
+
+    def test_a_job_in_the_background_may_write_and_outlive_the_agent(self):
+        job = "(until [ -e go ]; do sleep 0.1; done; echo x; echo y >&2; touch done) &"
+        agent = self.start(0, "--event-handler", "view=" + job, "--event-handler", "view=touch ran")
+        self.wait((self.folder / "ran").exists)
+        agent.child.terminate()
+        self.await_exit(agent)
+        self.write("go", "")
+        self.wait((self.folder / "done").exists)
 
     def test_a_handler_that_hangs_is_killed_with_its_children_and_the_next_still_runs(self):
         agent = self.start(0, "--handler-timeout", "300ms",

@@ -82,6 +82,35 @@ class Routes(AgentTest):
             later = json.loads(waiting.makefile().read().partition("\n\n")[2])
         self.assertEqual((later["size"], later), (3, next_event(stream)))
 
+    def test_head_date_and_expect(self):
+        self.form(1)
+        for path in ("/", "/healthz", "/metrics", "/v1/view", "/v1/events"):
+            with socket.create_connection((ip_of(0), 7380), 60) as link:
+                link.sendall(f"HEAD {path} HTTP/1.1\r\nConnection: close\r\n\r\n".encode())
+                self.assertRegex(link.makefile("rb").read(),
+                                 rb"(?s)^HTTP/1.1 200 .*Date: \w{3}, \d\d \w{3} .* GMT.*\r\n\r\n\Z")
+        with socket.create_connection((ip_of(0), 7380), 60) as link:
+            link.sendall(b"PUT /v1/tags HTTP/1.1\r\nExpect: 100-continue\r\n"
+                         b"Content-Length: 2\r\n\r\n")
+            self.assertIn(b" 100 Continue", link.recv(100))
+            link.sendall(b"{}")
+            self.assertIn(b" 200 OK", link.recv(100))
+
+    def test_the_stream_passes_nginx_at_its_defaults(self):
+        self.form(1)
+        self.folder.chmod(0o755)
+        paths = "".join(f"{kind}_temp_path {kind};"
+                        for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+        self.cluster.start("nginx", "-p", str(self.folder), "-e", "stderr", "-c", self.write(
+            "nginx.conf", f"""daemon off; master_process off; pid pid; events {{}}
+            http {{ access_log off; {paths} server {{ listen {ip_of(1)}:7380;
+                    location / {{ proxy_pass http://{ip_of(0)}:7380; }} }} }}"""))
+        self.wait(lambda: self.read("pid"))
+        stream = self.request("/v1/events", host=1)
+        self.assertEqual(next_event(stream)["size"], 1)
+        self.start(2)
+        self.assertEqual(next_event(stream)["size"], 2)
+
     def test_bad_requests_get_an_error_and_change_nothing(self):
         self.start(0, "--tag", "a=b")
         for status, *request in [
@@ -173,15 +202,15 @@ class Prometheus(AgentTest):
         self.wait(lambda: self.metric('rapid_drops_total{cause="malformed"}') == 1)
 
     def test_a_real_prometheus_finds_and_scrapes_the_members(self):
-        self.start(0, "--tag", "role=db")
-        self.start(1, "--tag", "role=db", "--name", HOSTILE, "--tag", f"odd key!={HOSTILE}")
-        self.start(2, "--tag", "role=db", "--tag", "metrics-port=7381",
-                   "--http", ip_of(2) + ":7381")
+        token = self.write("token", self.rapid("keygen"))
+        flags = ("--http-token-file", token, "--tag", "role=db")
+        self.start(0, *flags)
+        self.start(1, *flags, "--name", HOSTILE, "--tag", f"odd key!={HOSTILE}")
+        self.start(2, *flags, "--tag", "metrics-port=7381", "--http", ip_of(2) + ":7381")
         self.form(4)
-        config = {"global": {"scrape_interval": "1s"}, "scrape_configs": [{
-            "job_name": "rapid",
-            "http_sd_configs": [
-                {"url": f"http://{ip_of(0)}:7380/v1/prometheus/targets?tag=role%3Ddb"}]}]}
+        job = re.search("```yaml\n(.*?)```", (ROOT / "docs/http.md").read_text(), re.S)[1]
+        job = job.replace("127.0.0.1", ip_of(0)).replace("/etc/prometheus/rapid.token", token)
+        config = {"global": {"scrape_interval": "1s"}, **yaml.safe_load(job)}
         self.cluster.start("prometheus", "--web.listen-address=127.0.0.1:9090",
                            "--storage.tsdb.path=data",
                            "--config.file=" + self.write("prometheus.yml", yaml.dump(config)))

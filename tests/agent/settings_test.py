@@ -10,8 +10,8 @@ CLEAN = 'name = "é"\nprobe-interval = "500ms"\njoin = ["127.0.0.1:7946"]\n[tags
 class Settings(AgentTest):
     def test_every_command_has_help_with_an_example_and_every_flag_is_in_the_manual(self):
         commands = re.findall(r"^  (\w+)  ", self.rapid("--help"), re.M)
-        self.assertEqual(len(commands), 11)
-        for command in commands:
+        self.assertEqual(len(commands), 15)
+        for command in set(commands) - {"serf"}:  # That has Serf's help.
             text = self.rapid(command, "--help")
             self.assertIn("Example", text)
             self.assertIn(command, (ROOT / "packaging/rapid.1").read_text())

@@ -98,6 +98,17 @@ private:
         return wire::piece{number(), below(3), below(3), "x"};
       case 24:
         return wire::hint{id()};
+      case 25:
+        return wire::broadcast{probe().target,
+                               id(),
+                               below(4),
+                               below(3),
+                               head.at,
+                               number(),
+                               std::chrono::milliseconds{below(2) * 500},
+                               "name"};
+      case 26:
+        return wire::receipt{probe().target, id(), below(4), wire::receipt::kind{below(4)}};
       default:
         return wire::key_report{number(), number(), static_cast<wire::key_problem>(below(4)), {1}};
     }

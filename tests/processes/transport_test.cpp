@@ -29,7 +29,11 @@ struct endpoint : detail::transport::listener {
   endpoint& operator=(const endpoint&) = delete;
   ~endpoint() override { sockets.network->close(); }
 
-  void on_packet(std::string_view, detail::wire::channel, const address&) override { ++heard; }
+  detail::stream_receipt on_packet(std::string_view, detail::wire::channel,
+                                   const address&) override {
+    ++heard;
+    return {};
+  }
   void on_refusal(const address&) override {}
 
   std::future<lifeline_end> hold(const address& subject) {

@@ -7,12 +7,13 @@
 
 namespace rapid::command {
 
-event_handler parse_handler(const std::string& text) {
-  const std::vector<std::string> serfs{"member-join", "member-leave", "member-failed",
-                                       "member-update"};
-  // The last three never occur. They are taken so that Serf's configuration works as it is.
+event_handler parse_handler(const std::string& text, bool as_serf) {
+  std::vector<std::string> serfs{"member-join", "member-leave", "member-failed", "member-update"};
+  // A reap never occurs. It is taken so that Serf's configuration works as it is.
   auto known = serfs;
   known.insert(known.end(), {"view", "member-reap", "user", "query"});
+  if (as_serf)
+    serfs.insert(serfs.end(), {"user", "query"});
 
   auto equals = text.find('=');
   auto filters = split_list(text.substr(0, equals));

@@ -17,9 +17,9 @@ struct handler_settings {
   std::chrono::nanoseconds timeout = std::chrono::seconds{30};
 };
 
-/// Reads `[EVENTS=]CMD`. No filter, or `*`, stands for Serf's events only, so that a script for
-/// Serf never gets `view`.
+/// Reads `[EVENTS=]CMD`. No filter, or `*`, stands for the four events of members, and `as_serf`
+/// also for `user` and `query`. So no script gets an event that it was not written for.
 /// @throws std::invalid_argument
-event_handler parse_handler(const std::string& text);
+event_handler parse_handler(const std::string& text, bool as_serf = false);
 
 } // namespace rapid::command

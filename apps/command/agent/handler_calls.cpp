@@ -1,5 +1,7 @@
 #include "command/agent/handler_calls.hpp"
 
+#include <set>
+
 #include "command/web.hpp"
 #include "http/event_json.hpp"
 #include "http/inert_text.hpp"
@@ -8,9 +10,23 @@
 namespace rapid::command {
 namespace {
 
+std::vector<member> joiners_and_namesakes(const view_change& change) {
+  std::set<std::string> struck_out;
+  for (const auto& gone : change.removed)
+    struck_out.insert(gone.member.name());
+  std::set<member_id> joined;
+  std::ranges::transform(change.joined, std::inserter(joined, joined.end()), &member::id);
+  std::vector<member> result;
+  for (const auto& who : change.view.members())
+    if (!joined.contains(who.id()) && struck_out.contains(who.name()))
+      result.push_back(who);
+  result.insert(result.end(), change.joined.begin(), change.joined.end());
+  return result;
+}
+
 std::vector<member> members_of(const std::string& event, const view_change& change) {
   if (event == "member-join" || event == "member-update")
-    return event == "member-join" ? change.joined : change.updated;
+    return event == "member-join" ? joiners_and_namesakes(change) : change.updated;
   std::vector<member> result;
   for (const auto& gone : change.removed)
     if ((gone.reason == removal_reason::left) == (event == "member-leave"))
@@ -61,6 +77,31 @@ std::map<std::string, std::string> handler_variables(const std::string& event, c
     variables[name] = field(value);
   }
   return variables;
+}
+
+std::string handler_input(const handler_message& message) {
+  return message.payload + (message.payload.empty() || message.payload.ends_with('\n') ? "" : "\n");
+}
+
+std::map<std::string, std::string> handler_variables(const handler_message& message,
+                                                     const member& self) {
+  auto variables = handler_variables(message.event, self);
+  auto is_query = message.event == "query";
+  variables[is_query ? "SERF_QUERY_NAME" : "SERF_USER_EVENT"] = field(message.name);
+  variables[is_query ? "SERF_QUERY_LTIME" : "SERF_USER_LTIME"] = std::to_string(message.time);
+  return variables;
+}
+
+view_change without_returns(view_change change) {
+  std::erase_if(change.removed, [&](const removed_member& gone) {
+    return std::erase_if(change.joined,
+                         [&old = gone.member](const member& x) {
+                           return x.address() == old.address() && x.name() == old.name()
+                                  && x.tags() == old.tags();
+                         })
+           > 0;
+  });
+  return change;
 }
 
 view_change merge_changes(const view_change& first, const view_change& second) {

@@ -33,7 +33,9 @@ void health_check::keep_checking(const std::stop_token& stop,
   auto failures = well_at_first_ ? 0 : failures_until_sick;
   while (!never.wait_for(lock, stop, given_.interval, [&] { return stop.stop_requested(); })) {
     auto outcome = run_shell({given_.command, given_.timeout}, stop);
-    if (outcome.problem.empty()) {
+    if (!outcome.has_started) {
+      log_.warn("the health check " + outcome.describe() + "; that does not count");
+    } else if (outcome.problem.empty()) {
       if (std::exchange(failures, 0) < failures_until_sick)
         continue;
       log_.info("the health check passes again");

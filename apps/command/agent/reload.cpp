@@ -5,6 +5,7 @@
 #include <spdlog/logger.h>
 
 #include "command/flags.hpp"
+#include "command/secrets.hpp"
 #include "command/web.hpp"
 #include "http/ask.hpp"
 
@@ -33,19 +34,20 @@ std::string written(const settings& in, const std::string& name) {
 
 } // namespace
 
-void reload(program which, const given_values& flags, settings& running, const reload_targets& to) {
+void reload(program which, const settings_source& read, settings& running,
+            const reload_targets& to) {
   const std::set<std::string> reloadable{"tag", "key-file", "event-handler", "handler-timeout"};
   try {
-    auto fresh = read_settings(which, flags);
+    auto fresh = read();
     if (fresh.member.keys.empty() == to.node.has_key())
       throw std::invalid_argument("key-file: to gain or drop a key, restart all members");
-    tag_edit edit;
-    for (const auto& tag : running.member.tags)
-      edit.changes[tag.first] = std::nullopt;
-    for (const auto& [key, value] : fresh.member.tags)
-      edit.changes[key] = value;
+    tag_edit edit{tag_changes(running.member.tags, fresh.member.tags)};
+    if (to.kept_tags == nullptr)
+      edit.changes.insert(fresh.member.tags.begin(), fresh.member.tags.end());
     ask_and_wait<own_tags>(to.tags, edit, "tag", fresh); // The last step that can be refused.
-    running.member.tags = fresh.member.tags;
+    if (std::exchange(running.member.tags, fresh.member.tags) != fresh.member.tags
+        && to.kept_tags != nullptr)
+      to.kept_tags->save_configured(fresh.member.tags);
     if (to.node.has_key())
       ask_and_wait<>(to.node.actor(), set_keys{fresh.member.keys}, "key-file", fresh);
     to.handlers.configure(fresh.handlers);
@@ -56,8 +58,8 @@ void reload(program which, const given_values& flags, settings& running, const r
     if (fresh.http_token != running.http_token)
       to.log.warn("the HTTP token has changed, which takes a restart");
     to.log.info("reloaded tags, keys and handlers");
-  } catch (const std::invalid_argument& problem) {
-    to.log.error("the settings stay as they were: {}", problem.what());
+  } catch (const std::exception& problem) {
+    to.log.error("the settings stay as they were: {}", without_keys(problem.what()));
   }
 }
 

@@ -105,11 +105,26 @@ shell_outcome await_shell(pid_t child, descriptor& from, std::chrono::nanosecond
     collect(from, result.output);
   }
   collect(from, result.output);
-  result.output.erase(result.output.find_last_not_of(" \r\n") + 1);
   if (result.problem.empty() && status != 0)
     result.problem = WIFEXITED(status) ? "exited with status " + std::to_string(WEXITSTATUS(status))
                                        : "died of signal " + std::to_string(WTERMSIG(status));
   return result;
+}
+
+/// A write to a pipe that nobody reads kills the writer. So while any process still has this one, a
+/// `cat` reads it, which also outlives the agent.
+void discard_the_rest(descriptor& from) {
+  std::string ignored;
+  collect(from, ignored);
+  if (from.number < 0)
+    return;
+  try {
+    fcntl(from.number, F_SETFL, 0);
+    waitpid(spawn_shell({"exec 3<&0; cat <&3 >/dev/null 2>&1 &", {}}, from.number, from.number),
+            nullptr, 0);
+  } catch (const std::system_error&) {
+    // The command has run, and must not run again.
+  }
 }
 
 } // namespace
@@ -118,6 +133,7 @@ shell_outcome run_shell(const shell_job& job, const std::stop_token& stop) {
   try {
     // A file in memory, since a pipe would block on a command that does not read.
     const descriptor input{memfd_create("input", MFD_CLOEXEC)};
+    require(input.number >= 0);
     auto written = pwrite(input.number, job.input.data(), job.input.size(), 0);
     require(written == std::ssize(job.input));
     std::array<int, 2> ends{};
@@ -128,9 +144,11 @@ shell_outcome run_shell(const shell_job& job, const std::stop_token& stop) {
     fcntl(from.number, F_SETFL, O_NONBLOCK);
     auto child = spawn_shell(job, input.number, to.number);
     to.reset();
-    return await_shell(child, from, job.timeout, stop);
+    auto outcome = await_shell(child, from, job.timeout, stop);
+    discard_the_rest(from);
+    return outcome;
   } catch (const std::system_error& problem) {
-    return {"could not start", problem.what()};
+    return {"could not start", problem.what(), problem.code() == std::errc::argument_list_too_long};
   }
 }
 

@@ -20,12 +20,19 @@ struct shell_outcome {
   std::string problem;
   /// The end of what it wrote to standard output and standard error.
   std::string output;
+  /// False if the machine lacks something for now, such as a descriptor.
+  bool has_started = true;
 
-  std::string describe() const { return output.empty() ? problem : problem + ": " + output; }
+  std::string trimmed_output() const {
+    return output.substr(0, output.find_last_not_of(" \r\n") + 1);
+  }
+  std::string describe() const {
+    return trimmed_output().empty() ? problem : problem + ": " + trimmed_output();
+  }
 };
 
 /// Runs a command with `/bin/sh -c`, and waits for it. After the timeout, or on `stop`, its whole
-/// process group is killed.
+/// process group is killed. What it leaves in the background may go on writing, to nobody.
 shell_outcome run_shell(const shell_job& job, const std::stop_token& stop = {});
 
 } // namespace rapid::command
