@@ -5,7 +5,7 @@ info:
   description: >-
     Later releases add fields and routes. Any route may answer with an Error: 400 for a wrong
     request, 401 without the token, 403 to another origin, 413 for a body over 64 KiB, 409 if the
-    cluster's state forbids it, and 503 if it cannot be done now.
+    cluster's state forbids it, and 503 if it cannot be done now. HEAD works wherever GET does.
 servers:
   - url: http://127.0.0.1:7380
 security: [{}, {token: []}]
@@ -32,9 +32,106 @@ paths:
       description: >-
         Server-sent events named view, quorum-lost, quorum-restored and evicted. A client that lags
         by 4 MiB, or reads nothing for 10 s, is cut off.
+      parameters:
+        - name: user
+          in: query
+          description: >-
+            Adds the events named user. Each has the fields name, from (its sender's id), time (a
+            Lamport time), and payload or payload_base64.
+          schema: {type: boolean}
       responses:
         "200": {description: The stream, content: {text/event-stream: {schema: {type: string}}}}
         default: {$ref: "#/components/responses/Error"}
+  /v1/log:
+    get:
+      summary: The agent's latest log lines, and then each new one, as server-sent events
+      description: Each has the fields unix_ms, level and text.
+      parameters:
+        - {name: level, in: query, schema: {enum: [debug, info, warn, error], default: info}}
+      responses:
+        "200": {description: The stream, content: {text/event-stream: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/event:
+    post:
+      summary: Sends an event to the members. The answer comes once another member holds it too.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties: &message
+                name: {type: string}
+                payload: {type: string}
+                payload_base64: {type: string, description: "In place of payload, for any bytes."}
+                tags:
+                  type: array
+                  description: KEY=VALUE or KEY. Only for the members that have all of them.
+                  items: {type: string}
+            example: {name: deploy, payload: v2}
+      responses:
+        "200": {description: It is on its way, content: {application/json: {schema: {type: object}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/query:
+    post:
+      summary: Asks the members, and answers as soon as each has answered or was removed
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                <<: *message
+                members: {type: array, items: {type: string}, description: Only those with these ids.}
+                timeout_ms: {type: integer, default: 15000, maximum: 300000}
+            example: {name: load, timeout_ms: 5000}
+      responses:
+        "200": {description: The answers, content: {application/json: {schema: {$ref: "#/components/schemas/Answers"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/seeds:
+    get:
+      summary: The seeds that were given at run time, and are not in this agent's cluster yet
+      responses: &seeds
+        "200":
+          description: Their addresses
+          content:
+            application/json:
+              schema: {type: object, properties: {waiting: {type: array, items: {type: string}}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      summary: Has the agent look for its cluster at these IP addresses too, and merge with what it finds
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [seeds], properties: {seeds: {type: array, items: {type: string}}}}
+            example: {seeds: ["127.0.0.1:7947"]}
+      responses: *seeds
+  /v1/departed:
+    get:
+      summary: The last 1,024 members that this process has seen go, unless their names are in the view again
+      responses: &departed
+        "200":
+          description: Those members
+          content:
+            application/json:
+              schema: {type: object, properties: {members: {$ref: "#/components/schemas/Members"}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      summary: Lists one of them as having left, or no more, on this agent
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, as]
+              properties: {name: {type: string}, as: {enum: [left, forgotten]}}
+            example: {name: web-1, as: left}
+      responses: *departed
   /v1/status:
     get:
       summary: This process's state, edges and pending alerts
@@ -213,6 +310,27 @@ components:
         joined: {$ref: "#/components/schemas/Members"}
         updated: {$ref: "#/components/schemas/Members"}
         removed: {$ref: "#/components/schemas/Members"}
+    Answers:
+      type: object
+      required: [lineage, epoch, answers, unanswered]
+      properties:
+        lineage: {type: string}
+        epoch: {type: integer, description: Of the view that was asked.}
+        answers:
+          type: array
+          items:
+            type: object
+            properties:
+              <<: *brief
+              payload: {type: [string, "null"], description: Null if it had nothing to say.}
+              payload_base64: {type: string, description: "In place of payload, if that is not UTF-8."}
+        unanswered:
+          type: array
+          items:
+            type: object
+            properties:
+              <<: *brief
+              reached: {type: boolean, description: "If so, its handler has failed or was too slow."}
     Patterns:
       type: object
       required: [singletons, entities, links, silent]
@@ -246,6 +364,7 @@ components:
         state: {enum: [joining, member, no-quorum, evicted, left]}
         detail: {type: string, description: Why it waits. For people.}
         role: {enum: [member, server, client]}
+        encrypted: {type: boolean}
         patterns: {type: boolean, description: Whether this process runs the patterns}
         version: {type: string}
         cluster: {type: string}
@@ -287,6 +406,11 @@ components:
               lineage: {type: string}
               epoch: {type: integer}
               size: {type: integer}
+              step:
+                enum: [first, next, gap, reform, merge]
+                description: >-
+                  How it follows the entry before. Unless that is next, views lie between, and the
+                  removed are only absent: their processes may never have stopped.
               counts:
                 type: object
                 properties: {joined: {type: integer}, updated: {type: integer}, removed: {type: integer}}
@@ -300,7 +424,8 @@ components:
                     <<: *brief
                     reason: {enum: [failed, left]}
                     sick: {type: boolean}
-                    replaced: {type: boolean}
+                    replaced: {type: boolean, description: Another process took its address.}
+                    returned: {type: boolean, description: Its name and address are there under a new id.}
                     reporters: {$ref: "#/components/schemas/Briefs"}
     Keys:
       type: object

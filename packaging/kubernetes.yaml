@@ -31,6 +31,17 @@ spec:
       labels: {app: rapid}
     spec:
       terminationGracePeriodSeconds: 40
+      # Or the service's address would come as RAPID_… variables, which the agent takes for flags.
+      enableServiceLinks: false
+      # A node that held two of three pods would take the quorum with it.
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels: {app: rapid}
       securityContext: {runAsNonRoot: true, runAsUser: 7946, fsGroup: 7946}
       containers:
         - name: rapid
@@ -39,15 +50,16 @@ spec:
           args:
             - --name=$(POD_NAME)
             - --bind=$(POD_IP)
-            - --http=$(POD_IP)
+            - --http=0.0.0.0 # Probes come to the pod's address, commands and forwarded ports to loopback.
             - --join=rapid
             - --expect=3 # Keep this equal to replicas.
             - --key-file=/secret/key
-            - --http-token-file=/secret/token
             - --events=summary
           env:
             - {name: POD_NAME, valueFrom: {fieldRef: {fieldPath: metadata.name}}}
             - {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
+            # A variable, so that `kubectl exec rapid-0 -- rapid status` has it too.
+            - {name: RAPID_HTTP_TOKEN_FILE, value: /secret/token}
           livenessProbe:
             httpGet: {path: /healthz, port: 7380}
           readinessProbe:
@@ -58,3 +70,12 @@ spec:
       volumes:
         - name: secret
           secret: {secretName: rapid}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: rapid
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels: {app: rapid}
