@@ -9,10 +9,12 @@ add_library(rapid STATIC
   platform/sockets/port_examiner.cpp platform/sockets/socket_transport.cpp platform/sockets/stream_listener.cpp
   platform/sockets/stream_sender.cpp platform/state_folder.cpp platform/timer_queue.cpp
   runtime/custom_monitor.cpp
-  runtime/error.cpp runtime/node_id.cpp runtime/replay_group.cpp)
+  runtime/error.cpp runtime/node_id.cpp runtime/replay_group.cpp runtime/group.cpp
+  runtime/type_registry.cpp)
 add_library(rapid::rapid ALIAS rapid)
 rapid_library(rapid rapid)
 target_include_directories(rapid PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
+target_compile_definitions(rapid PUBLIC RAPID_FIRST_TYPE_ID=${RAPID_FIRST_TYPE_ID})
 target_link_libraries(rapid
   PUBLIC rapid_consensus CAF::core
   PRIVATE rapid_messages PkgConfig::rapid_sodium spdlog::spdlog)
@@ -22,7 +24,7 @@ add_library(rapid_simulation STATIC
   platform/simulated/simulated_links.cpp
   platform/simulated/simulated_lifelines.cpp platform/simulated/simulated_network.cpp
   platform/simulated/simulated_process.cpp
-  platform/simulated/timeline.cpp)
+  platform/simulated/timeline.cpp runtime/stepped_system.cpp)
 add_library(rapid::testing ALIAS rapid_simulation)
 rapid_library(rapid_simulation testing)
 target_link_libraries(rapid_simulation

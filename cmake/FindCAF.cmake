@@ -1,5 +1,19 @@
-# Finds the C++ Actor Framework 0.17, whose Debian package ships no CMake config.
+# Finds the C++ Actor Framework: by its own CMake package, or else as Debian ships 0.17, with none.
 # Defines CAF::core, CAF::io, CAF::openssl and CAF_VERSION.
+
+if(NOT CAF_INCLUDE_DIR)
+  find_package(CAF CONFIG QUIET)
+  if(CAF_FOUND)
+    if(NOT TARGET CAF::io OR NOT TARGET CAF::openssl)
+      set(CAF_FOUND FALSE)
+      if(CAF_FIND_REQUIRED)
+        message(FATAL_ERROR "The CAF in ${CAF_DIR} lacks its I/O or its OpenSSL module, and Rapid needs both.")
+      endif()
+    endif()
+    find_package(OpenSSL QUIET) # CAF::openssl may link it.
+    return()
+  endif()
+endif()
 
 find_path(CAF_INCLUDE_DIR caf/actor_system.hpp)
 foreach(caf_part core io openssl)
@@ -10,6 +24,9 @@ endforeach()
 if(CAF_INCLUDE_DIR)
   file(STRINGS "${CAF_INCLUDE_DIR}/caf/config.hpp" caf_line REGEX "^#define CAF_VERSION [0-9]+")
   string(REGEX MATCH "[0-9]+" caf_number "${caf_line}")
+  if(NOT caf_number)
+    set(caf_number 0) # CAF 1.x without its CMake package.
+  endif()
   math(EXPR caf_major "${caf_number} / 10000")
   math(EXPR caf_minor "${caf_number} / 100 % 100")
   math(EXPR caf_patch "${caf_number} % 100")

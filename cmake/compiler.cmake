@@ -35,9 +35,18 @@ function(rapid_warnings target)
                                            -Wno-sign-conversion $<$<BOOL:${RAPID_WERROR}>:-Werror>)
 endfunction()
 
+# For code that uses the calls which CAF 0.17 and 1.x share. CAF 1.x has deprecated those. The examples
+# do without, and so show that the installed headers give no such warning.
+function(rapid_shared_caf_calls target)
+  if(CAF_VERSION VERSION_GREATER_EQUAL 1)
+    target_compile_options(${target} PRIVATE -Wno-deprecated-declarations)
+  endif()
+endfunction()
+
 # Lets a target include the project's internal headers, by their path from the root.
 function(rapid_internal target)
   rapid_warnings(${target})
+  rapid_shared_caf_calls(${target})
   target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}")
 endfunction()
 

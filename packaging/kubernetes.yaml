@@ -45,7 +45,7 @@ spec:
       securityContext: {runAsNonRoot: true, runAsUser: 7946, fsGroup: 7946}
       containers:
         - name: rapid
-          image: rapid:0.1.0
+          image: rapid:0.2.0
           command: [rapid, agent]
           args:
             - --name=$(POD_NAME)

@@ -37,7 +37,7 @@ target_link_libraries(pure_tests PRIVATE rapid_consensus)
 
 rapid_test_binary(simulated_tests simulated
   messages/codec_test.cpp messages/golden_test.cpp messages/large_packets_test.cpp
-  actors/api_test.cpp actors/events_test.cpp
+  actors/api_test.cpp actors/events_test.cpp actors/groups_test.cpp
   actors/bad_packets_test.cpp actors/failure_test.cpp actors/fallback_test.cpp
   actors/founding_test.cpp actors/healing_test.cpp actors/joining_test.cpp actors/security_test.cpp
   actors/stability_test.cpp actors/ensemble_test.cpp actors/monitor_test.cpp
@@ -59,12 +59,15 @@ rapid_test_binary(socket_tests sockets
   processes/transport_test.cpp processes/monitors_test.cpp processes/timers_test.cpp)
 add_executable(history_member processes/history_member.cpp)
 rapid_warnings(history_member)
+rapid_shared_caf_calls(history_member)
 target_link_libraries(history_member PRIVATE rapid::patterns CAF::openssl)
 add_executable(serving_member processes/serving_member.cpp)
 rapid_warnings(serving_member)
+rapid_shared_caf_calls(serving_member)
 target_link_libraries(serving_member PRIVATE rapid::patterns rapid::http)
 add_executable(ledger_member processes/ledger_member.cpp)
 rapid_warnings(ledger_member)
+rapid_shared_caf_calls(ledger_member)
 target_link_libraries(ledger_member PRIVATE rapid::sqlite rapid::postgres)
 find_package(SQLite3 REQUIRED)
 find_package(PostgreSQL REQUIRED)
@@ -85,12 +88,14 @@ add_dependencies(socket_tests rapid_command watch_views join_with_callback jumpi
 
 add_library(caf_for_tsan OBJECT EXCLUDE_FROM_ALL caf_for_tsan.cpp)
 target_link_libraries(caf_for_tsan PRIVATE CAF::core)
-if(RAPID_SANITIZE STREQUAL "thread")
+if(RAPID_SANITIZE STREQUAL "thread" AND CAF_VERSION VERSION_LESS 1)
   foreach(program socket_tests history_member rapid_command watch_views join_with_callback sharded_counter
       transactions custom_monitor serving_member ledger_member bank)
     target_link_libraries(${program} PRIVATE caf_for_tsan)
   endforeach()
 endif()
+
+file(WRITE "${PROJECT_BINARY_DIR}/caf_version" "${CAF_VERSION}")
 
 # The agent as operators use it, beside Serf, Prometheus, nginx and a browser.
 function(rapid_agent_test name label)
@@ -122,9 +127,12 @@ add_test(NAME model COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/model/check")
 
 # A user's project would not link with sanitized libraries.
 if(RAPID_INSTALL AND NOT RAPID_SANITIZE)
-  rapid_agent_test(packages packages)
+  if(CAF_VERSION VERSION_LESS 1) # The packages depend on Debian's CAF.
+    rapid_agent_test(packages packages)
+  endif()
   foreach(way installed fetched)
-    add_test(NAME package/${way} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/check" ${way} "${PROJECT_BINARY_DIR}")
+    add_test(NAME package/${way} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/check" ${way} "${PROJECT_BINARY_DIR}"
+      "$<$<VERSION_GREATER_EQUAL:${CAF_VERSION},1>:${CAF_DIR}>")
   endforeach()
 endif()
 

@@ -45,7 +45,7 @@ template <class Field>
 void read_option(const caf::actor_system_config& config, const detail::option& which, Field field,
                  options& to) {
   auto key = "rapid." + std::string{which.name};
-  auto value = caf::get_if<decltype(held_as(field))>(&config, key);
+  auto value = detail::setting_in<decltype(held_as(field))>(config, key);
   if (!value && caf::get_if(&config.content, key) != nullptr)
     throw detail::option_error{which.name, key + " has a value of the wrong type; see --long-help"};
   try {
@@ -59,8 +59,9 @@ void read_option(const caf::actor_system_config& config, const detail::option& w
 } // namespace
 
 void configure(caf::actor_system_config& config) {
-  if (!detail::add_error_texts(config))
+  if (detail::has_our_options(config))
     return;
+  detail::add_error_texts(config);
   detail::randomize_node_id(config);
   auto adder = detail::option_adder(config);
   for (const auto& each : detail::all_options())

@@ -74,8 +74,13 @@ private:
   void wire_outlets() {
     runner_.wiring()
         .call<event_sent>([this](const event_sent& news) {
-          if (auto asker = std::move(askers_.extract(news.ticket).mapped()); !asker.async())
-            asker.deliver(caf::unit);
+          auto asker = std::move(askers_.extract(news.ticket).mapped());
+          if (news.is_given_up)
+            asker.deliver(
+                make_error(errc::unreachable,
+                           "the event was given up before another member was known to have it"));
+          else
+            fulfil(std::move(asker));
         })
         .call<query_ended>([this](const query_ended& news) {
           askers_.extract(news.ticket).mapped().deliver(result_of(news));

@@ -68,7 +68,7 @@ public:
         [this](const subscribe& request) {
           add_subscriber(groups_.statuses(), request.statuses.address());
           add_subscriber(groups_.views(), request.views.address());
-          add_subscriber(groups_.events().get(), request.events.address());
+          add_subscriber(groups_.events()->handle(), request.events.address());
         },
         [this](const unsubscribe& request) { groups_.unsubscribe(request.subscriber); },
         [this](const set_tags& request) { return retag(request.tags, "rapid."); },
@@ -301,9 +301,9 @@ private:
     return caf::unit;
   }
 
-  void add_subscriber(const caf::group& group, const caf::actor_addr& who) {
+  void add_subscriber(const group& to, const caf::actor_addr& who) {
     auto actor = caf::actor_cast<caf::strong_actor_ptr>(who);
-    if (group.subscribe(actor) && subscribers_.insert(who).second)
+    if (static_cast<replay_group*>(to.get())->subscribe(actor) && subscribers_.insert(who).second)
       self()->monitor(actor);
   }
 
@@ -353,7 +353,7 @@ membership start_membership(caf::actor_system& system, const context_ptr& shared
   const publisher groups{system};
   auto actor = system.spawn<stateful<membership_state>>(shared, groups, given);
   return maker::make<membership>(actor, groups.views(), groups.statuses(),
-                                 caf::group{groups.events().get()}, shared->options.self,
+                                 groups.events()->handle(), shared->options.self,
                                  !given.keys.empty(), given.services);
 }
 

@@ -2,7 +2,6 @@
 
 #include <caf/actor_cast.hpp>
 #include <caf/make_counted.hpp>
-#include <caf/make_message.hpp>
 
 #include "topology/maker.hpp"
 #include "topology/view_difference.hpp"

@@ -9,7 +9,7 @@ add_library(rapid_patterns STATIC
   calling/key_function.cpp groups/feed_reader.cpp groups/group_relay.cpp groups/group_sender.cpp
   groups/group_table.cpp node/directory_keeper.cpp node/drainer.cpp node/filtered_views.cpp
   node/node.cpp node/reporter.cpp ../runtime/dynamic_actor.cpp ../runtime/joint_wakeup.cpp
-  ../runtime/packing.cpp ../runtime/store_thread.cpp
+  ../runtime/gated_mailbox.cpp ../runtime/packing.cpp ../runtime/store_thread.cpp
   ../runtime/remote/caf_carrier.cpp ../runtime/remote/dialer.cpp ../runtime/remote/tls_check.cpp)
 add_library(rapid::patterns ALIAS rapid_patterns)
 rapid_library(rapid_patterns patterns)

@@ -1,5 +1,7 @@
 #include "actors/patterns/pattern_actor.hpp"
 
+#include "actors/runtime/job_catcher.hpp"
+
 namespace rapid::detail {
 
 pattern_actor::pattern_actor(caf::actor_config& config, pattern_context_ptr own)
@@ -18,7 +20,7 @@ caf::behavior pattern_actor::make_behavior() {
 }
 
 void pattern_actor::on_exit() {
-  context(system().dummy_execution_unit()); // The last one may have been borrowed, and be gone.
+  context(no_worker(system())); // The last one may have been borrowed, and be gone.
   end();
   demonitor(shared_->keeper);
   keep_alive_ = nullptr;

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include <caf/scheduled_actor.hpp>
+#include "actors/runtime/messaging.hpp"
 
 namespace rapid::detail {
 
@@ -31,8 +31,7 @@ public:
     if (!actor_)
       return;
     parent_->demonitor(actor_.address());
-    actor_->eq_impl(caf::make_message_id(), nullptr, nullptr,
-                    caf::exit_msg{{}, caf::exit_reason::user_shutdown});
+    actor_->enqueue(make_mail(caf::exit_msg{{}, caf::exit_reason::user_shutdown}), nullptr);
   }
 
   /// Null if there is no actor.

@@ -1,9 +1,9 @@
 #include "actors/runtime/custom_monitor.hpp"
 
-#include <caf/actor_system.hpp>
+#include <caf/actor_registry.hpp>
 #include <caf/event_based_actor.hpp>
-#include <caf/scoped_execution_unit.hpp>
 
+#include "actors/runtime/job_catcher.hpp"
 #include "rapid/error.hpp"
 
 namespace rapid::detail {
@@ -30,7 +30,7 @@ public:
   }
 
   /// The mailbox stays open meanwhile, so the scheduler does not come back before the job is done.
-  resume_result resume(caf::execution_unit* unit, std::size_t) override {
+  resume_result resume(execution_unit* unit, std::size_t) override {
     auto turn = [this, held = caf::strong_actor_ptr{ctrl()}]() mutable {
       // A handler that blocks must keep the actor system from ending, which it goes on to use.
       auto& registry = system().registry();
@@ -56,9 +56,9 @@ protected:
 
 private:
   void take_turn() {
-    caf::scoped_execution_unit unit{&system()};
-    if (event_based_actor::resume(&unit, 16) == resume_later)
-      resume(&unit, 0);
+    auto* unit = no_worker(system());
+    if (event_based_actor::resume(unit, 16) == resume_later)
+      resume(unit, 0);
   }
 
   job_runner run_aside_;

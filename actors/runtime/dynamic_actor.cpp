@@ -1,7 +1,6 @@
 #include "actors/runtime/dynamic_actor.hpp"
 
-#include <caf/scheduler/abstract_coordinator.hpp>
-
+#include "actors/runtime/job_catcher.hpp"
 #include "actors/runtime/link_messages.hpp"
 
 namespace rapid::detail {
@@ -9,10 +8,10 @@ namespace rapid::detail {
 namespace {
 
 /// Notes that an actor has become runnable, in place of scheduling it.
-struct runnable_note final : caf::execution_unit {
-  using execution_unit::execution_unit;
+struct runnable_note final : job_catcher {
+  using job_catcher::job_catcher;
 
-  void exec_later(caf::resumable*) override { is_runnable = true; }
+  void take(caf::resumable*) override { is_runnable = true; }
 
   bool is_runnable = false;
 };
@@ -33,45 +32,42 @@ dynamic_actor::dynamic_actor(caf::actor_config& config, std::shared_ptr<detail::
   set_default_handler(caf::drop);
 }
 
-void dynamic_actor::enqueue(caf::mailbox_element_ptr mail, caf::execution_unit* unit) {
+enqueued dynamic_actor::enqueue(caf::mailbox_element_ptr mail, execution_unit* unit) {
   if (mail->mid.is_response())
-    mail = caf::make_mailbox_element(
-        nullptr, caf::make_message_id(), {},
-        reply{mail->mid.request_id().integer_value(), mail->move_content_to_message()});
+    mail = make_mail(reply{mail->mid.request_id().integer_value(), content_of(*mail)});
   // With no unit the sender is no actor. It may be CAF's clock, which a handler would wait for.
   auto how = pace_.load(std::memory_order_relaxed);
   // A frame is a batch already.
-  if (unit != nullptr && (how == pace::at_once || (how == pace::last && is_frame(*mail))))
-    enqueue_and_run(std::move(mail), unit);
-  else
-    event_based_actor::enqueue(std::move(mail), how == pace::last ? nullptr : unit);
+  if (unit == nullptr || !(how == pace::at_once || (how == pace::last && is_frame(*mail))))
+    return event_based_actor::enqueue(std::move(mail), how == pace::last ? nullptr : unit);
+  enqueue_and_run(std::move(mail), unit);
+  return static_cast<enqueued>(true);
 }
 
-void dynamic_actor::enqueue_and_run(caf::mailbox_element_ptr mail, caf::execution_unit* unit) {
-  runnable_note note{&system()};
+void dynamic_actor::enqueue_and_run(caf::mailbox_element_ptr mail, execution_unit* unit) {
+  runnable_note note{system()};
   event_based_actor::enqueue(std::move(mail), &note);
   if (!note.is_runnable)
     return;
   // As a worker would, this holds a reference until the actor has nothing to do.
   if (resume(unit, borrowed_turn) == resume_later)
-    system().scheduler().enqueue(this);
+    schedule_job(system(), this);
   else
     intrusive_ptr_release(ctrl());
 }
 
 std::uint64_t dynamic_actor::send_request(const caf::actor& to, caf::message content) {
   auto id = new_request_id(caf::message_priority::normal);
-  to->enqueue(ctrl(), id, std::move(content), context());
+  to->enqueue(make_mail(ctrl(), id, std::move(content)), context());
   return id.request_id().integer_value();
 }
 
 std::uint64_t dynamic_actor::send_request(const caf::actor& to, caf::message content,
-                                          const backlog& waiting, instant deadline) {
+                                          const backlog& waiting, instant deadline,
+                                          bool is_instance) {
   auto id = new_request_id(caf::message_priority::normal);
-  // A blocking actor has no handler for the system message that a late call becomes.
-  auto is_blocking = to->getf(is_blocking_flag);
   to->enqueue(
-      waiting.make_mail(ctrl(), id, std::move(content), is_blocking ? instant::max() : deadline),
+      waiting.mail_for(*to.operator->(), is_instance, ctrl(), id, std::move(content), deadline),
       context());
   return id.request_id().integer_value();
 }

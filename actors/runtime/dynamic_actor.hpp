@@ -8,6 +8,9 @@
 
 namespace rapid::detail {
 
+/// What `enqueue` returns.
+using enqueued = std::conditional_t<(CAF_MAJOR_VERSION >= 1), bool, void>;
+
 /// A base class, so that the clock outlives the timer that uses it.
 struct clock_holder {
   std::shared_ptr<clock> own_clock;
@@ -36,14 +39,14 @@ public:
   dynamic_actor(caf::actor_config& config, std::shared_ptr<detail::clock> source);
 
   using event_based_actor::enqueue;
-  void enqueue(caf::mailbox_element_ptr mail, caf::execution_unit* unit) override;
+  enqueued enqueue(caf::mailbox_element_ptr mail, execution_unit* unit) override;
 
   /// Returns the number that the `reply` will have.
   std::uint64_t send_request(const caf::actor& to, caf::message content);
 
-  /// The same, as one of `to`'s backlog.
+  /// The same, as one of `to`'s backlog. `is_instance` says whether the patterns have started `to`.
   std::uint64_t send_request(const caf::actor& to, caf::message content, const backlog& waiting,
-                             instant deadline);
+                             instant deadline, bool is_instance);
 
 protected:
   using wake_timer::now;
@@ -69,28 +72,34 @@ protected:
     auto* receiver = dynamic_cast<dynamic_actor*>(caf::actor_cast<caf::abstract_actor*>(to));
     if (receiver == nullptr || count < least_batch)
       return post(to, std::forward<Message>(message));
-    receiver->enqueue_and_run(caf::make_mailbox_element(nullptr, caf::make_message_id(), {},
-                                                        std::forward<Message>(message)),
-                              context());
+    receiver->enqueue_and_run(make_mail(std::forward<Message>(message)), context());
   }
 
-  bool has_mail() { return !mailbox().empty(); }
+  bool has_mail() { return !getf(is_terminated_flag) && !mailbox().empty(); }
 
   /// Calls `handler` with each message that the behavior does not know. Only a promise answers it.
   template <class Handler>
   void on_other(Handler handler) {
+#if CAF_MAJOR_VERSION >= 1
+    set_default_handler(
+        [handler](caf::scheduled_actor*, caf::message& content) -> caf::skippable_result {
+          handler(std::move(content));
+          return caf::delegated<caf::message>{};
+        });
+#else
     set_default_handler(
         [handler](caf::scheduled_actor*, caf::message_view& view) -> caf::result<caf::message> {
           handler(view.move_content_to_message());
           return caf::delegated<caf::message>{};
         });
+#endif
   }
 
 private:
   enum class pace : std::uint8_t { ordinary, at_once, last };
 
   /// Runs this actor here and now, unless it is running or scheduled.
-  void enqueue_and_run(caf::mailbox_element_ptr mail, caf::execution_unit* unit);
+  void enqueue_and_run(caf::mailbox_element_ptr mail, execution_unit* unit);
 
   std::atomic<pace> pace_ = pace::ordinary;
 };

@@ -3,9 +3,8 @@
 #include <atomic>
 #include <mutex>
 
-#include <caf/scheduler/abstract_coordinator.hpp>
-
 #include "actors/runtime/backlog.hpp"
+#include "actors/runtime/job_catcher.hpp"
 #include "rapid/detail/instance_recipe.hpp"
 
 namespace rapid::detail {
@@ -31,7 +30,7 @@ public:
     }
     for (auto& each : held) {
       auto* actor = static_cast<caf::scheduled_actor*>(each.release()->get());
-      actor->system().scheduler().enqueue(actor); // The scheduler takes the reference over.
+      schedule_job(actor->system(), actor); // The scheduler takes the reference over.
     }
   }
 

@@ -1,27 +1,60 @@
 #pragma once
 
-#include <caf/allowed_unsafe_message_type.hpp>
-#include <caf/local_actor.hpp>
-#include <caf/send.hpp>
-#include <caf/typed_actor.hpp>
+#include "actors/runtime/type_ids.hpp"
 
 namespace rapid::detail {
 
 /// Parts of a typed interface.
 template <class Message>
-using takes = caf::reacts_to<Message>;
+using takes = signature_of<void, Message>;
 template <class Request, class Answer>
-using answers = typename caf::replies_to<Request>::template with<Answer>;
+using answers = signature_of<Answer, Request>;
 
 /// A typed actor that takes these messages and answers none.
 template <class... Messages>
 using receiver = caf::typed_actor<takes<Messages>...>;
 
+inline caf::mailbox_element_ptr make_mail(caf::strong_actor_ptr sender, caf::message_id id,
+                                          caf::message content) {
+#if CAF_MAJOR_VERSION >= 1
+  return caf::make_mailbox_element(std::move(sender), id, std::move(content));
+#else
+  return caf::make_mailbox_element(std::move(sender), id, {}, std::move(content));
+#endif
+}
+
+/// Mail with one value, and no sender.
+template <class Message>
+caf::mailbox_element_ptr make_mail(Message&& message) {
+#if CAF_MAJOR_VERSION >= 1
+  return caf::make_mailbox_element(nullptr, caf::make_message_id(), std::forward<Message>(message));
+#else
+  return caf::make_mailbox_element(nullptr, caf::make_message_id(), {},
+                                   std::forward<Message>(message));
+#endif
+}
+
+/// Takes the content out.
+inline caf::message content_of(caf::mailbox_element& mail) {
+#if CAF_MAJOR_VERSION >= 1
+  return std::move(mail.payload);
+#else
+  return mail.move_content_to_message();
+#endif
+}
+
+/// Gives an answer, unless it is empty and none was asked for. On CAF 1.x, a promise that is merely
+/// dropped sends an error, which ends most actors.
+inline void fulfil(caf::response_promise promise, caf::message answer = {}) {
+  if (CAF_MAJOR_VERSION >= 1 || !promise.async() || !answer.empty())
+    promise.deliver(std::move(answer));
+}
+
 /// Sends with no sender. Does nothing if `to` is null.
 template <class To, class Message>
 void tell(const To& to, Message&& message) {
   if (to)
-    caf::anon_send(to, std::forward<Message>(message));
+    portable::send_to(to, std::forward<Message>(message));
 }
 
 /// The same from one of `self`'s handlers. That spares waking a thread, and the receiver may even
@@ -29,9 +62,7 @@ void tell(const To& to, Message&& message) {
 template <class Message>
 void tell_from_handler(caf::local_actor& self, const caf::actor& to, Message&& message) {
   if (to)
-    to->enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {},
-                                          std::forward<Message>(message)),
-                self.context());
+    to->enqueue(make_mail(std::forward<Message>(message)), self.context());
 }
 
 /// Sends as `self`, for a receiver that looks at the sender.
@@ -62,7 +93,7 @@ void ask_and_wait(Self& self, const To& to, Timeout timeout, Request request, An
 
 /// Puts a message of any type into a mailbox, with no sender.
 inline void deliver(const caf::strong_actor_ptr& to, caf::message what) {
-  to->enqueue(nullptr, caf::make_message_id(), std::move(what), nullptr);
+  to->enqueue(make_mail(nullptr, caf::make_message_id(), std::move(what)), nullptr);
 }
 
 /// Leaves it to `to` to answer the current request.
@@ -95,14 +126,4 @@ void on_error(Self* self, Handler handler) {
   self->set_error_handler([handler](caf::error& error) { handler(error); });
 }
 
-/// Only argument-dependent lookup finds this, and so only for the types of this namespace.
-void is_internal_type(...);
-
 } // namespace rapid::detail
-
-/// No internal type ever leaves the process, so none needs to be serialized.
-template <class Message>
-requires requires(Message* message) {
-  is_internal_type(message);
-}
-struct caf::allowed_unsafe_message_type<Message> : std::true_type {};

@@ -1,3 +1,9 @@
+#include "actors/runtime/caf_config.hpp"
+
+#if CAF_MAJOR_VERSION >= 1
+// CAF 1.x makes the id random by itself.
+void rapid::detail::randomize_node_id(caf::actor_system_config&) {}
+#else
 #include <random>
 #include <unistd.h>
 
@@ -5,8 +11,6 @@
 #include <caf/group.hpp>
 #include <caf/group_module.hpp>
 #include <caf/thread_hook.hpp>
-
-#include "actors/runtime/caf_config.hpp"
 
 namespace rapid::detail {
 
@@ -54,3 +58,4 @@ void randomize_node_id(caf::actor_system_config& config) {
 }
 
 } // namespace rapid::detail
+#endif

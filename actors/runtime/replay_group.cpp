@@ -2,24 +2,45 @@
 
 #include <algorithm>
 
+#if CAF_MAJOR_VERSION < 1
 #include <caf/actor_system.hpp>
 #include <caf/group_manager.hpp>
 
-#include "actors/runtime/messaging.hpp"
+// A module of our own cannot be registered: CAF 0.17 makes modules without the actor system that
+// their constructor needs. The group only names the local one.
+rapid::detail::group_source::group_source(caf::actor_system& system, std::string name)
+    : abstract_group(*system.groups().get_module("local"), std::move(name), system.node()) {}
+#endif
 
 namespace rapid::detail {
 
-// A module of our own cannot be registered: CAF 0.17 makes modules without the actor system that
-// their constructor needs. The group only names the local one.
-replay_group::replay_group(caf::actor_system& system, std::string name, caf::actor inlet)
-    : abstract_group(*system.groups().get_module("local"), std::move(name), system.node()),
-      inlet_(std::move(inlet)) {}
-
 void replay_group::publish(const caf::message& news, std::function<caf::message()> greeting) {
+  std::vector<std::shared_ptr<const tap>> called; // Released after the lock: each holds an actor.
   const std::lock_guard lock{mutex_};
   greeting_ = std::move(greeting);
   for (const auto& subscriber : subscribers_)
     deliver(subscriber, news);
+  call_taps(&news, called);
+}
+
+void replay_group::call_taps(const caf::message* news,
+                             std::vector<std::shared_ptr<const tap>>& called) {
+  std::erase_if(taps_, [](const auto& x) { return x.expired(); });
+  for (const auto& each : taps_)
+    if (const auto& take = called.emplace_back(each.lock()))
+      (*take)(news);
+}
+
+void replay_group::add_tap(const std::shared_ptr<const tap>& take) {
+  const std::lock_guard lock{mutex_};
+  if (greeting_) {
+    auto first = greeting_();
+    (*take)(&first);
+  }
+  if (stopped_)
+    (*take)(nullptr);
+  else
+    taps_.push_back(take);
 }
 
 bool replay_group::subscribe(caf::strong_actor_ptr who) {
@@ -45,19 +66,17 @@ void replay_group::unsubscribe(const caf::actor_control_block* who) {
 
 void replay_group::stop() {
   std::vector<caf::strong_actor_ptr> last; // Released after the lock, as above.
+  std::vector<std::shared_ptr<const tap>> called;
   const std::lock_guard lock{mutex_};
   stopped_ = true;
   last.swap(subscribers_);
+  call_taps(nullptr, called);
+  taps_.clear();
 }
 
-void replay_group::enqueue(caf::strong_actor_ptr, caf::message_id, caf::message content,
-                           caf::execution_unit* unit) {
+void replay_group::pass_to_inlet(caf::message content, execution_unit* unit) {
   if (inlet_)
-    inlet_->enqueue(nullptr, caf::make_message_id(), std::move(content), unit);
-}
-
-caf::error replay_group::save(caf::serializer&) const {
-  return caf::sec::runtime_error;
+    inlet_->enqueue(make_mail(nullptr, caf::make_message_id(), std::move(content)), unit);
 }
 
 } // namespace rapid::detail

@@ -3,18 +3,38 @@
 #include <stdexcept>
 
 #include <caf/binary_deserializer.hpp>
-#include <caf/serializer_impl.hpp>
 
 #include "rapid/detail/state_type.hpp"
 #include "rapid/error.hpp"
 
+#if CAF_MAJOR_VERSION < 1
+#include <caf/serializer_impl.hpp>
+#endif
+
 namespace rapid::detail {
+
+/// Fills `bytes` with what `write` gives a serializer, and returns its error.
+template <class Write>
+caf::error write_bytes(caf::actor_system& system, std::string& bytes, Write write) {
+#if CAF_MAJOR_VERSION >= 1
+  caf::byte_buffer buffer;
+  buffer.reserve(64);
+  caf::binary_serializer sink{system, buffer};
+  auto error = write(sink);
+  bytes.assign(reinterpret_cast<const char*>(buffer.data()), buffer.size());
+  return error;
+#else
+  bytes.reserve(64);
+  caf::serializer_impl<std::string> sink{system, bytes};
+  return write(sink);
+#endif
+}
 
 /// An application's state in CAF's binary format. Throws if CAF refuses.
 inline std::string write_state(caf::actor_system& system, const state_type& type, void* state) {
   std::string bytes;
-  caf::serializer_impl<std::string> sink{system, bytes};
-  if (auto error = type.write(sink, state))
+  if (auto error =
+          write_bytes(system, bytes, [&](state_writer& sink) { return type.write(sink, state); }))
     throw std::runtime_error{"CAF cannot serialize it: " + describe(error)};
   return bytes;
 }

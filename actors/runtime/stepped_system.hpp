@@ -1,8 +1,8 @@
 #pragma once
 
-#include <caf/actor_registry.hpp>
+#include <deque>
+
 #include <caf/actor_system.hpp>
-#include <caf/scheduler/test_coordinator.hpp>
 
 #include "actors/runtime/caf_config.hpp"
 #include "consensus/protocol/timing.hpp"
@@ -13,61 +13,39 @@ namespace rapid::detail {
 class stepped_system {
 public:
   /// It knows the message types and error texts of `model`, which may be null.
-  stepped_system(instant start, const caf::actor_system_config* model)
-      : system_(prepare(config_, model)),
-        scheduler_(dynamic_cast<caf::scheduler::test_coordinator&>(system_.scheduler())) {
-    scheduler_.clock().current_time = start;
-    system_.await_actors_before_shutdown(false);
-  }
+  stepped_system(instant start, const caf::actor_system_config* model);
+  stepped_system(const stepped_system&) = delete;
+  stepped_system& operator=(const stepped_system&) = delete;
+  ~stepped_system();
 
   /// CAF's registry holds each actor whose handle was serialized, and crashes if one is still alive
   /// when the system ends.
-  void forget_serialized_actors() {
-    for (auto id = system_.latest_actor_id(); id > 0 && has_types_; --id)
-      system_.registry().erase(id);
-  }
+  void forget_serialized_actors();
 
-  caf::actor_system& system() noexcept { return system_; }
-  instant now() const { return scheduler_.clock().current_time; }
+  caf::actor_system& system() noexcept;
+  instant now() const { return *now_; }
 
   /// How many actors have a message.
-  std::size_t runnable() const { return scheduler_.jobs.size(); }
+  std::size_t runnable() const { return jobs_->size(); }
 
   /// Lets the runnable actor with that index take one message. `watcher` may be null.
-  void run(std::size_t index, const std::function<void(caf::scheduled_actor&)>& watcher) {
-    std::swap(scheduler_.jobs.front(), scheduler_.jobs[index]);
-    if (watcher)
-      watcher(scheduler_.next_job<caf::scheduled_actor>());
-    scheduler_.try_run_once();
-  }
+  void run(std::size_t index, const std::function<void(caf::scheduled_actor&)>& watcher);
 
   /// The earliest of the timers that actors have set on CAF's clock.
-  instant next_timer() const {
-    const auto& timers = scheduler_.clock().schedule();
-    return timers.empty() ? instant::max() : timers.begin()->first;
-  }
+  instant next_timer() const;
 
-  void advance_to(instant when) { scheduler_.clock().advance_time(when - now()); }
-  void cancel_timers() { scheduler_.clock().cancel_all(); }
+  void advance_to(instant when);
+  void cancel_timers();
 
 private:
-  caf::actor_system_config& prepare(caf::actor_system_config& config,
-                                    const caf::actor_system_config* model) {
-    has_types_ = model != nullptr;
-    if (has_types_) {
-      config.value_factories_by_name = model->value_factories_by_name;
-      config.value_factories_by_rtti = model->value_factories_by_rtti;
-      config.type_names_by_rtti = model->type_names_by_rtti;
-      config.error_renderers = model->error_renderers;
-    }
-    add_error_texts(config);
-    return config.set("scheduler.policy", caf::atom("testing"));
-  }
+  struct parts;
 
-  bool has_types_ = false;
-  caf::actor_system_config config_;
-  caf::actor_system system_;
-  caf::scheduler::test_coordinator& scheduler_;
+  void run_first();
+
+  std::unique_ptr<parts> parts_;
+  std::deque<caf::resumable*>* jobs_ = nullptr;
+  instant* now_ = nullptr;
+  bool has_types_;
 };
 
 } // namespace rapid::detail

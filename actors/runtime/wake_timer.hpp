@@ -1,7 +1,5 @@
 #pragma once
 
-#include <caf/make_message.hpp>
-
 #include "actors/runtime/messaging.hpp"
 #include "consensus/protocol/events.hpp"
 

@@ -1,6 +1,6 @@
-// Accounts with state. `account_load host STORE` hosts them, where the store is `none`, a PostgreSQL
-// URI or a SQLite file, and prints `taken N` while states move to it. `account_load load none` is a
-// client that reads these lines:
+// Accounts with state. `account_load host STORE` hosts them, where the store is `none`, a
+// PostgreSQL URI or a SQLite file, and prints `taken N` while states move to it. `account_load load
+// none` is a client that reads these lines:
 //
 //   fill KEYS                        one deposit to each; prints `round ANSWERS ERRORS SECONDS`
 //   run KEYS IN_FLIGHT MILLISECONDS  deposits to keys at random; prints the same
@@ -137,7 +137,8 @@ caf::error host(caf::scoped_actor& self, const rapid::membership& member,
 
 int main(int argc, char** argv) {
   caf::actor_system_config config;
-  config.load<caf::io::middleman>().set("scheduler.policy", caf::atom("sharing"));
+  config.load<caf::io::middleman>();
+  rapid::portable::share_work(config);
   rapid::configure(config);
   if (argc < 3 || config.parse(argc - 2, argv + 2))
     return 2;

@@ -68,7 +68,7 @@ void load(caf::actor_system& system, const rapid::patterns::node& node) {
   std::map<std::string, caf::actor> targets{
       {"entities", node.entities("counters", "role=host")},
       {"router", node.router("counter", "role=host", rapid::patterns::routing::round_robin)}};
-  self->request(targets["router"], caf::infinite, caf::get_atom::value)
+  self->request(targets["router"], caf::infinite, caf::get_atom_v)
       .receive([&](const caf::actor& raw) { targets["plain"] = raw; },
                [](const caf::error& error) { std::cerr << rapid::describe(error) << '\n'; });
   std::string way;
@@ -89,7 +89,8 @@ caf::error host(caf::actor_system& system, const rapid::patterns::node& node) {
 
 int main(int argc, char** argv) {
   caf::actor_system_config config;
-  config.load<caf::io::middleman>().set("scheduler.policy", caf::atom("sharing"));
+  config.load<caf::io::middleman>();
+  rapid::portable::share_work(config);
   rapid::configure(config);
   if (argc < 2 || config.parse(argc - 1, argv + 1))
     return 2;

@@ -15,8 +15,7 @@
 #include <rapid/sqlite.hpp>
 
 using namespace std::chrono_literals;
-
-namespace {
+using rapid::portable::mail; // On CAF 1.x alone, write self->mail(…).
 
 // A request that has failed may still have been saved. So each payment has a number, by which an
 // account knows one that is sent again.
@@ -33,27 +32,35 @@ struct account {
 };
 
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, payment& x) {
-  return f(x.number, x.to, x.amount);
+auto inspect(Inspector& f, payment& x) {
+  return rapid::portable::fields(f, x.number, x.to, x.amount);
 }
 
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, account& x) {
-  return f(x.balance, x.known, x.unsent);
+auto inspect(Inspector& f, account& x) {
+  return rapid::portable::fields(f, x.balance, x.known, x.unsent);
 }
 
+CAF_BEGIN_TYPE_ID_BLOCK(bank, caf::first_custom_type_id)
+CAF_ADD_TYPE_ID(bank, (payment))
+CAF_END_TYPE_ID_BLOCK(bank)
+
+namespace {
+
 // The first string in a message is the account that it goes to.
-using bank = caf::typed_actor<
-    caf::replies_to<std::string, std::uint64_t, std::int64_t>::with<std::int64_t>, // A deposit.
-    caf::replies_to<std::string, payment>::with<bool>,                             // A transfer.
-    caf::replies_to<std::string>::with<std::int64_t>>;                             // The balance.
+using bank =
+    caf::typed_actor<rapid::portable::signature<std::int64_t(std::string, std::uint64_t,
+                                                             std::int64_t)>, // A deposit.
+                     rapid::portable::signature<bool(std::string, payment)>, // A transfer.
+                     rapid::portable::signature<std::int64_t(std::string)>>; // The balance.
 
 bank::behavior_type teller(bank::pointer self, const rapid::patterns::stored<account>& state,
                            const bank& accounts) {
   // The reminder is saved with the transfer, so the money arrives even if this host dies now.
   state.on_reminder([=](const std::string&) {
     for (const auto& [number, order] : state->unsent)
-      self->request(accounts, caf::infinite, order.to, number, order.amount)
+      mail(self, order.to, number, order.amount)
+          .request(accounts, caf::infinite)
           .then([state, number = number](std::int64_t) { state->unsent.erase(number); },
                 [](const caf::error&) {}); // The next reminder tries again.
     if (state->unsent.empty())
@@ -97,7 +104,8 @@ template <class Answer, class... Parts>
 Answer insist(caf::scoped_actor& self, const bank& accounts, const Parts&... request) {
   std::optional<Answer> answer;
   while (!answer)
-    self->request(accounts, caf::infinite, request...)
+    mail(self, request...)
+        .request(accounts, caf::infinite)
         .receive([&](const Answer& got) { answer = got; },
                  [](const caf::error& error) {
                    std::cout << "trying again after: " + rapid::describe(error) << std::endl;
@@ -131,7 +139,8 @@ caf::error client(caf::actor_system& system, const bank& accounts) {
     std::this_thread::sleep_for(200ms);
   auto found = total(self);
   std::cout << "acknowledged " << expected << ", and the accounts hold " << found << std::endl;
-  return found == expected ? caf::none : caf::make_error(caf::sec::runtime_error, "money is lost");
+  return found == expected ? caf::error{}
+                           : caf::make_error(caf::sec::runtime_error, "money is lost");
 }
 
 caf::error run(caf::actor_system& system, const std::string& file) {
@@ -141,7 +150,7 @@ caf::error run(caf::actor_system& system, const std::string& file) {
     return member.error();
   auto node = rapid::patterns::start(*member);
   if (!node) {
-    caf::anon_send(member->actor(), rapid::leave{});
+    rapid::portable::send_to(member->actor(), rapid::leave{});
     return node.error();
   }
   auto accounts = node->entities<bank>("account", "");
@@ -154,12 +163,14 @@ caf::error run(caf::actor_system& system, const std::string& file) {
 
 int main(int argc, char** argv) {
   caf::actor_system_config config;
-  config.load<caf::io::middleman>().add_message_type<payment>("payment");
+  config.load<caf::io::middleman>();
+  rapid::portable::add_types<caf::id_block::bank>(config);
   rapid::configure(config);
   auto error = config.parse(argc, argv);
-  if (!error && !config.cli_helptext_printed) {
+  if (!error && !rapid::portable::helptext_printed(config)) {
     caf::actor_system system{config};
-    error = run(system, config.remainder.empty() ? "" : config.remainder.front());
+    auto files = rapid::portable::remainder(config);
+    error = run(system, files.empty() ? "" : files.front());
   }
   if (error)
     std::cerr << rapid::describe(error) << '\n';

@@ -8,6 +8,7 @@
 #include <rapid/rapid.hpp>
 
 using namespace std::chrono_literals;
+using rapid::portable::mail; // On CAF 1.x alone, write self->mail(…).
 
 // A policy: five slow or lost probes in a row are as bad as silence.
 const rapid::verdict_policy too_slow = [slow = 0](const rapid::probe_result& probe) mutable {
@@ -19,17 +20,17 @@ const rapid::verdict_policy too_slow = [slow = 0](const rapid::probe_result& pro
 // runs out that each answer sets anew.
 caf::behavior dead_mans_switch(caf::event_based_actor* self, const rapid::monitored_edge& edge) {
   auto answers = std::make_shared<int>(0);
-  self->delayed_send(self, 3s, 0);
+  mail(self, 0).delay(3s).send(self);
   return {
       [=](const rapid::probe_result& probe) {
         if (!probe.answered)
           return;
-        self->send(edge.observer, rapid::verdict{false});
-        self->delayed_send(self, 3s, ++*answers);
+        mail(self, rapid::verdict{false}).send(edge.observer);
+        mail(self, ++*answers).delay(3s).send(self);
       },
       [=](int answers_then) {
         if (answers_then == *answers)
-          self->send(edge.observer, rapid::verdict{true});
+          mail(self, rapid::verdict{true}).send(edge.observer);
       },
   };
 }
@@ -45,7 +46,7 @@ int main(int argc, char** argv) {
   monitor_config config;
   rapid::configure(config);
   auto error = config.parse(argc, argv);
-  if (config.cli_helptext_printed)
+  if (rapid::portable::helptext_printed(config))
     return 0;
   caf::actor_system system{config};
   auto node = error ? error
@@ -56,7 +57,8 @@ int main(int argc, char** argv) {
     std::cerr << rapid::describe(node.error()) << '\n';
     return 1;
   }
-  system.spawn_in_group(node->views(), []() -> caf::behavior {
+  system.spawn([views = node->views()](caf::event_based_actor* self) -> caf::behavior {
+    views.join(self);
     return {[](const rapid::view_change& change) {
       std::cout << "size " << change.view.size() << std::endl;
     }};

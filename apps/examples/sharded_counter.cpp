@@ -12,8 +12,10 @@
 #include <rapid/patterns.hpp>
 #include <rapid/sqlite.hpp>
 
+using rapid::portable::mail; // On CAF 1.x alone, write self->mail(…).
+
 // The first string in a message is the entity's key.
-using counter = caf::typed_actor<caf::replies_to<std::string, int>::with<int>>;
+using counter = caf::typed_actor<rapid::portable::signature<int(std::string, int)>>;
 
 counter::behavior_type count(counter::pointer, const rapid::patterns::stored<int>& total) {
   std::cout << "hosting " + total.key() + "\n" << std::flush;
@@ -22,7 +24,7 @@ counter::behavior_type count(counter::pointer, const rapid::patterns::stored<int
 
 caf::error serve(const rapid::patterns::node& node, caf::actor_system& system) {
   rapid::patterns::host_options hosting{.tag = "role=counter"};
-  if (const auto& arguments = system.config().remainder; !arguments.empty()) {
+  if (auto arguments = rapid::portable::remainder(system.config()); !arguments.empty()) {
     auto store = rapid::sqlite::open(arguments.front());
     if (!store)
       return store.error();
@@ -34,7 +36,8 @@ caf::error serve(const rapid::patterns::node& node, caf::actor_system& system) {
   auto counters = node.entities<counter>("counter", "role=counter");
   const caf::scoped_actor self{system};
   for (std::string word; std::cin >> word;)
-    self->request(counters, caf::infinite, word, 1)
+    mail(self, word, 1)
+        .request(counters, caf::infinite)
         .receive(
             [&](int total) {
               std::cout << word + " = " + std::to_string(total) + "\n" << std::flush;
@@ -48,13 +51,13 @@ int main(int argc, char** argv) {
   config.load<caf::io::middleman>();
   rapid::configure(config);
   auto error = config.parse(argc, argv);
-  if (!error && !config.cli_helptext_printed) {
+  if (!error && !rapid::portable::helptext_printed(config)) {
     caf::actor_system system{config};
     auto member = rapid::spawn_membership(system, {.tags = {{"role", "counter"}}});
     auto node = member ? rapid::patterns::start(*member) : member.error();
     error = node ? serve(*node, system) : node.error();
     if (member)
-      caf::anon_send(member->actor(), rapid::leave{});
+      rapid::portable::send_to(member->actor(), rapid::leave{});
   }
   if (error)
     std::cerr << rapid::describe(error) << '\n';

@@ -6,8 +6,8 @@
 #include <caf/event_based_actor.hpp>
 #include <rapid/rapid.hpp>
 
-caf::behavior listener(caf::event_based_actor* self, const caf::group& views) {
-  self->join(views); // The current view arrives first, then each change, in order.
+caf::behavior listener(caf::event_based_actor* self, const rapid::group& views) {
+  views.join(self); // The current view arrives first, then each change, in order.
   return {[](const rapid::view_change& change) {
     for (const auto& member : change.joined)
       std::cout << member.name() << " joined\n";
@@ -27,7 +27,7 @@ int main(int argc, char** argv) {
   rapid::configure(config);
   if (auto error = config.parse(argc, argv))
     return report(error);
-  if (config.cli_helptext_printed)
+  if (rapid::portable::helptext_printed(config))
     return 0;
   caf::actor_system system{config};
   auto node = rapid::spawn_membership(system, {.tags = {{"role", "backend"}}});

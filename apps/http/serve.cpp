@@ -12,9 +12,9 @@ namespace {
 /// Passes views and states on to the API, and stops that when the member ends.
 caf::behavior feed_api(caf::event_based_actor* self, const membership& member,
                        const std::shared_ptr<web::api>& api, const web::tag_keeper& tags) {
-  self->join(member.statuses());
-  self->join(member.views());
-  self->join(member.events());
+  member.statuses().join(self);
+  member.views().join(self);
+  member.events().join(self);
   self->monitor(member.actor());
   // A monitor holds no reference, and the groups let go before the member has answered a leave. So
   // the handler keeps this actor alive.

@@ -5,7 +5,9 @@
 
 #include <rapid/membership.hpp>
 
-namespace rapid::web {
+#include "actors/runtime/messaging.hpp"
+
+namespace rapid::detail {
 
 struct tag_edit {
   /// A key with no value is removed.
@@ -19,8 +21,15 @@ struct own_tags {
   tag_map tags;
 };
 
+} // namespace rapid::detail
+
+namespace rapid::web {
+
+using detail::own_tags;
+using detail::tag_edit;
+
 /// Applies edits from the API and from reloads one after the other, so that none undoes another.
-using tag_keeper = caf::typed_actor<caf::replies_to<tag_edit>::with<own_tags>>;
+using tag_keeper = caf::typed_actor<rapid::portable::signature<own_tags(tag_edit)>>;
 
 /// Writes the tags down before they take effect, or throws. It may block.
 using tag_saver = std::function<void(const tag_map&)>;
@@ -29,6 +38,3 @@ tag_keeper spawn_tag_keeper(caf::actor_system& system, const membership& node,
                             const tag_saver& save = {});
 
 } // namespace rapid::web
-
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::web::tag_edit)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::web::own_tags)

@@ -31,7 +31,7 @@ void broadcast_load::attach() {
     if (!run.member || !run.is_running())
       continue;
     auto listener = cluster_.time.system().spawn([this, &run](caf::event_based_actor* self) {
-      detail::join_group(self, run.member->events());
+      run.member->events().join(self);
       return caf::behavior{
           [this, &run](const user_event& got) { note_arrival(run, got.name, got.payload); },
           [this, &run](const query& got) {

@@ -24,11 +24,11 @@ caf::behavior work_and_answer(caf::event_based_actor* self, const patterns::inst
     process->schedule(process->now() + wait, self->ctrl(), caf::make_message(what...));
   };
   check->note_start(own);
-  later(50ms, caf::tick_atom::value);
+  later(50ms, caf::tick_atom_v);
   self->set_exit_handler([=](const caf::exit_msg&) {
     check->note_work(own);
     auto wait = speed.stop(own.key);
-    wait > 0s ? later(wait, caf::close_atom::value) : self->quit();
+    wait > 0s ? later(wait, caf::close_atom_v) : self->quit();
   });
   auto state = std::make_shared<instance_state>();
   // A promise holds its own actor.
@@ -36,7 +36,7 @@ caf::behavior work_and_answer(caf::event_based_actor* self, const patterns::inst
   return {
       [=](caf::tick_atom) {
         check->note_work(own);
-        later(150ms, caf::tick_atom::value);
+        later(150ms, caf::tick_atom_v);
       },
       [=](caf::close_atom) {
         check->note_work(own);

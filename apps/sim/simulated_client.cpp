@@ -13,15 +13,16 @@ simulated_client::simulated_client(simulated_cluster& cluster, std::size_t host,
       member(start(cluster, std::move(seeds))) {
   // Like a server, it publishes views and must be in none.
   auto serial = cluster.check.add_process(address_of(host), true);
-  cluster.time.system().spawn_in_groups(
-      {member.statuses(), member.views()}, [&cluster, serial, own = seen_]() -> caf::behavior {
-        return {[&cluster, serial, own](const view_change& change) {
-                  cluster.check.observe(serial, change);
-                  cluster.first_seen.try_emplace(change.view.id(), cluster.time.now());
-                  own->view = change.view;
-                },
-                [own](const rapid::status& latest) { own->status = latest; }};
-      });
+  auto listener = cluster.time.system().spawn([&cluster, serial, own = seen_]() -> caf::behavior {
+    return {[&cluster, serial, own](const view_change& change) {
+              cluster.check.observe(serial, change);
+              cluster.first_seen.try_emplace(change.view.id(), cluster.time.now());
+              own->view = change.view;
+            },
+            [own](const rapid::status& latest) { own->status = latest; }};
+  });
+  member.statuses().join(listener);
+  member.views().join(listener);
 }
 
 membership simulated_client::start(simulated_cluster& cluster,

@@ -198,7 +198,9 @@ void simulated_cluster::listen_to(node& run) {
         },
     };
   };
-  time.system().spawn_in_groups({run.member->statuses(), run.member->views()}, listener, &run);
+  auto actor = time.system().spawn(listener, &run);
+  run.member->statuses().join(actor);
+  run.member->views().join(actor);
 }
 
 void simulated_cluster::crash(const host_list& group) {

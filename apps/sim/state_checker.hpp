@@ -16,8 +16,8 @@ struct ledger_state {
 };
 
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, ledger_state& x) {
-  return f(x.deposits, x.reminded);
+auto inspect(Inspector& f, ledger_state& x) {
+  return rapid::portable::fields(f, x.deposits, x.reminded);
 }
 
 /// Checks what is promised of state, on what callers are told and instances find. It shares no

@@ -19,8 +19,8 @@ struct tally_state {
 };
 
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, tally_state& x) {
-  return f(x.origin, x.count);
+auto inspect(Inspector& f, tally_state& x) {
+  return rapid::portable::fields(f, x.origin, x.count);
 }
 
 /// Each request has a number of its own. The answer is how many deposits there are, and the last.

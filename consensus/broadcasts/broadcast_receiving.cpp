@@ -2,10 +2,14 @@
 
 #include <bit>
 
+#include "consensus/broadcasts/broadcast_sending.hpp"
+
 namespace rapid::detail {
 
 void broadcast_receiving::on(const place_changed& news) {
-  if (std::exchange(place_, news).self != news.self) {
+  auto before = std::exchange(place_, news);
+  if (before.self != news.self) {
+    elders_.clear();
     copies_.clear();
     queries_.clear();
   }
@@ -19,19 +23,43 @@ void broadcast_receiving::on(const place_changed& news) {
   for (auto& [id, each] : origins_)
     if (!each.gone_since && !place_.config->find(id))
       each.gone_since = now();
+  note_ages(before.config);
+  auto orphans = std::ranges::count_if(
+      copies_, [this](const auto& x) { return !place_.config->find(x.second.sender); });
   for (auto& [key, each] : copies_)
-    watch_sender(each);
+    watch_sender(each, orphans);
   plan_sweep();
 }
 
-/// Members take their turn by age, in waves that double, so that usually one passes it on.
-void broadcast_receiving::watch_sender(copy& each) {
+void broadcast_receiving::note_ages(const configuration_ptr& before) {
+  member_index old = 0;
+  member_index stayers = 0;
+  for (auto& [at, count] : elders_) {
+    for (; old < count; ++old)
+      stayers +=
+          stayers < place_.config->size() && (*before)[old].id() == (*place_.config)[stayers].id()
+              ? 1
+              : 0;
+    count = stayers;
+  }
+  if (elders_.size() == max_recent_views)
+    elders_.pop_front();
+  elders_.emplace_back(place_.config->at(), place_.config->size());
+}
+
+/// Members take their turn by age, in waves that double, so that usually one passes it on. A wave
+/// gets the time that so many events take.
+void broadcast_receiving::watch_sender(copy& each, std::size_t orphans) {
+  auto bursts = orphans * place_.config->size() / broadcast_sending::packets_at_once;
+  auto wave = times().resend() + static_cast<int>(bursts) * broadcast_sending::packet_gap;
   if (place_.config->find(each.sender))
     each.take_over_at.reset();
   else if (!each.take_over_at)
     each.take_over_at =
         now()
-        + static_cast<int>(std::bit_width(*place_.config->find(place_.self))) * times().resend();
+        + std::min<duration>(static_cast<int>(std::bit_width(*place_.config->find(place_.self)))
+                                 * wave,
+                             std::max((each.end - now()) / 2, duration{}));
   wake_at(each.take_over_at);
 }
 
@@ -42,6 +70,7 @@ void broadcast_receiving::on(const inbound<wire::broadcast>& in) {
       || what.target != wire::abbreviate(place_.self) || what.at > place_.config->at())
     return;
   auto key = key_of(what);
+  settle(what);
   if (what.is_query() && queries_.size() >= max_queries && !queries_.contains(key))
     return count(counter::dropped_queries_full);
   auto from = place_.config->find(in.head().from);
@@ -58,7 +87,7 @@ void broadcast_receiving::on(const inbound<wire::broadcast>& in) {
     plan_sweep();
   } else if (auto kept = copies_.find(key); kept != copies_.end() && sender) {
     kept->second.sender = sender;
-    watch_sender(kept->second);
+    watch_sender(kept->second, 1);
   } else if (what.is_query()) {
     auto open = queries_.find(key);
     if (open == queries_.end())
@@ -66,6 +95,21 @@ void broadcast_receiving::on(const inbound<wire::broadcast>& in) {
     answer = open->second.answer;
   }
   send({in.head().from}, wire::about(*place_.config), std::move(answer));
+}
+
+/// Forgets what its origin says is over.
+void broadcast_receiving::settle(const wire::broadcast& what) {
+  auto found = origins_.find(what.origin);
+  if (found == origins_.end() || what.settled <= found->second.settled)
+    return;
+  auto& known = found->second;
+  known.settled = what.settled;
+  known.seen.erase(known.seen.begin(), known.seen.lower_bound(what.settled));
+  auto forget = [&](auto& all) {
+    all.erase(all.lower_bound({what.origin, 0}), all.lower_bound({what.origin, what.settled}));
+  };
+  forget(copies_);
+  forget(queries_);
 }
 
 /// Notes it as seen.
@@ -77,15 +121,7 @@ bool broadcast_receiving::is_fresh(const wire::broadcast& what) {
   known.latest = std::max(known.latest, what.at);
   if (!is_member && !known.gone_since)
     known.gone_since = now();
-  if (what.settled > known.settled) {
-    known.settled = what.settled;
-    known.seen.erase(known.seen.begin(), known.seen.lower_bound(what.settled));
-    auto forget = [&](auto& all) {
-      all.erase(all.lower_bound({what.origin, 0}), all.lower_bound({what.origin, what.settled}));
-    };
-    forget(copies_);
-    forget(queries_);
-  }
+  settle(what);
   return what.serial >= known.settled && known.seen.insert(what.serial).second;
 }
 
@@ -95,7 +131,12 @@ void broadcast_receiving::keep(const wire::broadcast& what, const member_id& sen
     copies_.erase(
         std::ranges::min_element(copies_, {}, [](const auto& x) { return x.second.end; }));
   }
-  watch_sender(copies_[key_of(what)] = {what, place_.config, sender, now() + times().event_life()});
+  // Of a view that this member has skipped, the next one stands in.
+  auto elders =
+      std::ranges::lower_bound(elders_, what.at, {}, [](const auto& x) { return x.first; })->second;
+  watch_sender(
+      copies_[key_of(what)] = {what, place_.config, elders, sender, now() + times().event_life()},
+      1);
 }
 
 void broadcast_receiving::on(const query_handled& news) {
@@ -114,7 +155,7 @@ void broadcast_receiving::on(const wake&) {
     if (now() >= each.end)
       return true;
     auto is_due = each.take_over_at && now() >= *each.take_over_at;
-    is_due ? tell(event_orphaned{each.what, each.config}) : wake_at(each.take_over_at);
+    is_due ? tell(event_orphaned{each.what, each.config, each.elders}) : wake_at(each.take_over_at);
     return is_due;
   });
   std::erase_if(queries_, [this](const auto& x) { return now() >= x.second.end; });

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <set>
 
 #include "consensus/broadcasts/events.hpp"
@@ -19,6 +20,8 @@ class broadcast_receiving : public machine {
 public:
   static constexpr std::size_t max_copies = 4096;
   static constexpr std::size_t max_queries = 1024;
+
+  static constexpr std::size_t max_recent_views = 64;
 
   using machine::machine;
 
@@ -40,6 +43,7 @@ private:
   struct copy {
     wire::broadcast what;
     configuration_ptr config;
+    member_index elders = 0;
     /// Who sends it to the rest.
     member_id sender;
     instant end;
@@ -52,9 +56,11 @@ private:
     instant end;
   };
 
+  void note_ages(const configuration_ptr& before);
+  void settle(const wire::broadcast& what);
   bool is_fresh(const wire::broadcast& what);
   void keep(const wire::broadcast& what, const member_id& sender);
-  void watch_sender(copy& each);
+  void watch_sender(copy& each, std::size_t orphans);
   void plan_sweep();
 
   place_changed place_;
@@ -62,6 +68,8 @@ private:
   std::map<member_id, origin> origins_;
   /// What an unknown origin outside the view has sent up to here is refused.
   epoch horizon_{};
+  /// For each recent view, how many of the members were in it. Those are always the oldest.
+  std::deque<std::pair<epoch, member_index>> elders_;
   std::map<broadcast_key, copy> copies_;
   std::map<broadcast_key, open_query> queries_;
 };

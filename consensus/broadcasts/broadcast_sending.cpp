@@ -25,8 +25,9 @@ bool broadcast_sending::can_take(const member& who) const {
 
 void broadcast_sending::on(const place_changed& news) {
   if (news.self != place_.self)
-    for (auto each = pending_.begin(); each != pending_.end();)
-      each = finish(each);
+    for (auto each = pending_.begin(); each != pending_.end(); each = finish(each))
+      if (auto& own = each->second; !own.what.is_query() && !own.is_shared)
+        give_up(own, "since this member has lost its place in the view");
   place_ = news;
   std::erase_if(too_old_,
                 [this](const auto& id) { return !has_place() || !place_.config->find(id); });
@@ -42,14 +43,14 @@ void broadcast_sending::forget_the_gone() {
 
 broadcast_sending::pending&
 broadcast_sending::add(wire::broadcast what, const configuration_ptr& config,
-                       const std::function<bool(const member&)>& is_wanted) {
+                       const std::function<bool(member_index)>& is_wanted) {
   auto key = key_of(what);
   auto end = now() + (what.is_query() ? duration{what.timeout} : times().event_life());
   auto& added = pending_.try_emplace(key, pending{std::move(what), config, end}).first->second;
   for (member_index i = 0; i < config->size(); ++i) {
     const auto& who = (*config)[i];
     auto has_it = [&](const std::string& tag) { return has_tag(who.tags(), tag); };
-    if (!is_wanted(who) || !std::ranges::all_of(added.what.tags, has_it))
+    if (!is_wanted(i) || !std::ranges::all_of(added.what.tags, has_it))
       continue;
     if (added.what.is_query())
       added.outcomes[i];
@@ -68,8 +69,9 @@ void broadcast_sending::on(const broadcast_wanted& wish) {
   what.time = clock_ = std::min(clock_ + 1, wire::max_broadcast_time);
   count(what.is_query() ? counter::queries_sent : counter::events_sent);
   const std::set<member_id> only{wish.members.begin(), wish.members.end()};
-  auto& added = add(std::move(what), place_.config,
-                    [&](const member& who) { return only.empty() || only.contains(who.id()); });
+  auto& added = add(std::move(what), place_.config, [&](auto i) {
+    return only.empty() || only.contains((*place_.config)[i].id());
+  });
   added.ticket = wish.ticket;
   added.confirm_by = now() + 2 * times().probe_interval;
   advance();
@@ -79,7 +81,8 @@ void broadcast_sending::on(const event_orphaned& news) {
   if (!has_place() || pending_.size() >= 2 * max_pending)
     return count(counter::events_expired);
   count(counter::events_taken_over);
-  add(news.what, news.config, [this](const member& who) { return who.id() != place_.self; });
+  add(news.what, news.config,
+      [&](auto i) { return i < news.elders && (*news.config)[i].id() != place_.self; });
   advance();
 }
 
@@ -93,9 +96,10 @@ void broadcast_sending::on(const inbound<wire::receipt>& in) {
   if (!from || wire::abbreviate((*each.config)[*from].id()) != told.target
       || !each.awaited.contains(*from))
     return;
+  each.is_shared = each.is_shared || in.head().from != options().self;
   if (each.what.is_query())
     each.outcomes[*from] = {true, told.state == wire::receipt::kind::done, told.payload};
-  else if (in.head().from != options().self)
+  else if (each.is_shared)
     confirm(each);
   if (told.state != wire::receipt::kind::working)
     each.awaited.erase(*from);
@@ -149,17 +153,37 @@ void broadcast_sending::send_round(pending& each) {
   each.next_round = now() + times().resend() * (1 << std::min(each.rounds - 1, 2));
 }
 
+void broadcast_sending::give_up(pending& each, const std::string& why) {
+  count(counter::events_expired);
+  log(severity::warn,
+      "the event " + printable(each.what.name) + " has not reached "
+          + printable((*each.config)[*each.awaited.begin()].name())
+          + (each.awaited.size() > 1 ? " and others" : "") + ", and is given up " + why,
+      "event expired");
+  if (auto ticket = std::exchange(each.ticket, std::nullopt))
+    tell(event_sent{*ticket, true});
+}
+
+/// A quarter of the budget is for repeats, each broadcast in its turn, or a busy sender would make
+/// none.
+void broadcast_sending::repeat_some() {
+  auto rest = budget_ - packets_at_once / 4;
+  budget_ -= rest;
+  auto each = pending_.upper_bound(last_repeated_);
+  for (auto left = pending_.size(); left > 0 && budget_ > 0; --left, ++each) {
+    each = each == pending_.end() ? pending_.begin() : each;
+    last_repeated_ = each->first;
+    if (!each->second.is_on_first_try())
+      send_round(each->second);
+  }
+  budget_ += rest;
+}
+
 void broadcast_sending::advance() {
   for (auto each = pending_.begin(); each != pending_.end();) {
     auto& own = each->second;
-    if (!own.what.is_query() && !own.awaited.empty() && now() >= own.end) {
-      count(counter::events_expired);
-      log(severity::warn,
-          "the event " + printable(own.what.name) + " has not reached "
-              + printable((*own.config)[*own.awaited.begin()].name())
-              + (own.awaited.size() > 1 ? " and others" : "") + ", and is given up",
-          "event expired");
-    }
+    if (!own.what.is_query() && !own.awaited.empty() && now() >= own.end)
+      give_up(own, "at the end of its life");
     if (!own.what.is_query() && own.rounds > 1 && now() >= own.confirm_by)
       confirm(own);
     each = own.awaited.empty() || now() >= own.end ? finish(each) : std::next(each);
@@ -167,11 +191,12 @@ void broadcast_sending::advance() {
   if (now() >= refill_at_) {
     budget_ = packets_at_once;
     refill_at_ = now() + packet_gap;
+    repeat_some();
   }
-  // First tries go first, or members that are dead would starve them.
+  // Otherwise first tries go first, or members that are dead would starve them.
   for (auto is_first : {true, false})
     for (auto& [key, each] : pending_)
-      if (is_first == (each.rounds == 0 || (each.rounds == 1 && !each.unsent.empty())))
+      if (is_first == each.is_on_first_try())
         send_round(each);
   auto next = instant::max();
   for (const auto& [key, each] : pending_)

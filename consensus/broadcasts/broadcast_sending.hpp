@@ -49,19 +49,25 @@ private:
     /// Until its sender has been told.
     std::optional<std::uint64_t> ticket{};
     instant confirm_by{};
+    /// Whether another member has it.
+    bool is_shared = false;
     std::map<member_index, query_ended::outcome> outcomes{};
+
+    bool is_on_first_try() const { return rounds == 0 || (rounds == 1 && !unsent.empty()); }
   };
 
   using pending_map = std::map<broadcast_key, pending>;
 
   pending& add(wire::broadcast what, const configuration_ptr& config,
-               const std::function<bool(const member&)>& is_wanted);
+               const std::function<bool(member_index)>& is_wanted);
   bool can_take(const member& who) const;
   std::uint64_t settled() const;
   void forget_the_gone();
   void confirm(pending& each);
   pending_map::iterator finish(pending_map::iterator each);
   void send_round(pending& each);
+  void give_up(pending& each, const std::string& why);
+  void repeat_some();
   void advance();
 
   place_changed place_;
@@ -70,6 +76,7 @@ private:
   std::uint64_t last_serial_ = 0;
   std::uint64_t clock_ = 0;
   std::size_t budget_ = 0;
+  broadcast_key last_repeated_{};
   instant refill_at_ = long_ago;
 };
 

@@ -32,6 +32,8 @@ struct broadcast_wanted {
 /// An event is safe with another member, or has been under way for a while.
 struct event_sent {
   std::uint64_t ticket = 0;
+  /// This member has lost its place first, and no other is known to have it.
+  bool is_given_up = false;
 };
 
 struct query_ended {
@@ -58,10 +60,12 @@ struct query_handled {
   std::optional<std::string> payload{};
 };
 
-/// Whoever was sending this event is gone, so this member sends it to the rest of `config`.
+/// Whoever was sending this event is gone, so this member sends it to the rest.
 struct event_orphaned {
   wire::broadcast what;
   configuration_ptr config;
+  /// It is for so many of the oldest in `config`. The others joined after it was sent.
+  member_index elders = 0;
 };
 
 } // namespace rapid::detail

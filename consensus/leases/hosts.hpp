@@ -12,6 +12,8 @@ namespace rapid::detail {
 inline constexpr std::string_view port_tag = "rapid.port";
 /// Its `lease_terms`. Release 0.1.0 lacks it.
 inline constexpr std::string_view lease_tag = "rapid.lease";
+/// Names the wire format of the member's actor framework, unless that is the first that we ran on.
+inline constexpr std::string_view wire_tag = "rapid.wire";
 /// The `mark_of` each name that it hosts, with commas between. With more than `max_marks` it is
 /// `*`, and the member counts as a host of every name.
 inline constexpr std::string_view hosts_tag = "rapid.hosts";

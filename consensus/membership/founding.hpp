@@ -74,8 +74,12 @@ public:
   }
 
   void on(const inbound<wire::join_reply>& in) {
-    if (in.body().joiner == id())
-      reached_at_ = joiner_answered_at_ = now();
+    if (in.body().joiner != id())
+      return;
+    reached_at_ = joiner_answered_at_ = now();
+    // The joiner may have a seed that was given at run time, and be about to be admitted there.
+    found_alone_at_ = std::max(found_alone_at_, std::min(started_at_ + times().survivor_patience(),
+                                                         now() + times().search_time()));
   }
 
   void on(const examination& result) { findings_.record(result); }

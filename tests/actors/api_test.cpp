@@ -17,7 +17,7 @@ struct api_fixture : cluster_fixture {
   caf::actor listen(std::vector<view_change>& seen) {
     return time.system().spawn(
         [&seen, views = node().views()](caf::event_based_actor* self) -> caf::behavior {
-          self->join(views);
+          views.join(self);
           return {[&seen](const view_change& change) { seen.push_back(change); }};
         });
   }
@@ -66,8 +66,8 @@ BOOST_AUTO_TEST_CASE(a_late_subscriber_gets_the_current_view_and_then_each_chang
 BOOST_AUTO_TEST_CASE(nobody_else_can_send_through_the_view_group) {
   listen(first);
   time.settle();
-  caf::anon_send(node().views(), view_change{});
-  caf::anon_send(node().views(), 42);
+  node().views().send(view_change{});
+  node().views().send(42);
   set_tags(0, {{"k", "v"}});
   time.run_for(2s);
   BOOST_REQUIRE(first.size() == 2U);

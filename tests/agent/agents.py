@@ -12,6 +12,8 @@ from processes import BIN, Cluster, Process, ip_of
 from systems import Member, address_set
 
 ROOT = Path(__file__).resolve().parents[2]
+# The last release is always built on CAF 0.17.
+IS_ON_CAF_1 = (BIN.resolve().parent / "caf_version").read_text().startswith("1.")
 PATIENCE = 120  # No test asserts a speed. This only ends one that would hang.
 # Markup, a shell command, a terminal's escapes, a line break and a reversal of the text.
 HOSTILE = "<img src=x onerror=alert(1)>\"'$(touch pwned);\x1b[2J\x9b\n\t\u202e\\é"

@@ -4,11 +4,12 @@ import subprocess
 import time
 import unittest
 
-from agents import AgentTest
+from agents import IS_ON_CAF_1, AgentTest
 from processes import BIN, Process, firewall, ip_of
 
 OLD = BIN.resolve().parent / "last_release" / "build" / "bin" / "history_member"
 NEW = BIN.resolve() / "history_member"
+TLS = "caf.openssl." if IS_ON_CAF_1 else "openssl."
 KEYS = [f"entity-{number}" for number in range(10)]
 
 
@@ -35,7 +36,7 @@ class Applications(AgentTest):
             latest[name] = token
         self.assertEqual(set(latest), {"singleton", *KEYS})
 
-    @unittest.skipUnless(OLD.exists(), "the last release is not built")
+    @unittest.skipUnless(OLD.exists() and not IS_ON_CAF_1, "it needs the last release on this CAF")
     def test_a_rolling_upgrade_and_restart_under_load_give_no_error(self):
         for host in range(3):
             self.run_on(host, OLD)
@@ -52,7 +53,7 @@ class Applications(AgentTest):
             self.assertEqual(self.agents[host].said("failed: "), [])
         self.assert_one_instance_at_a_time()
 
-    @unittest.skipUnless(OLD.exists(), "the last release is not built")
+    @unittest.skipUnless(OLD.exists() and not IS_ON_CAF_1, "it needs the last release on this CAF")
     def test_both_releases_take_over_from_each_other_after_kills_and_a_partition(self):
         for host, program in enumerate((NEW, OLD, NEW, OLD, NEW)):
             self.run_on(host, program)
@@ -65,6 +66,17 @@ class Applications(AgentTest):
         self.await_service((0, 2, 3, 4))
         self.kill(3)
         self.await_service((0, 2, 4))
+        self.assert_one_instance_at_a_time()
+
+    @unittest.skipUnless(OLD.exists() and IS_ON_CAF_1, "it needs the last release on another CAF")
+    def test_members_on_two_versions_of_caf_say_so_and_run_no_key_twice(self):
+        self.run_on(0, NEW)
+        self.await_service([0])
+        self.run_on(1, OLD)
+        self.wait(lambda: self.agents[0].said("it runs CAF 0.17 and this process CAF 1.x"))
+        self.wait(lambda: self.agents[1].said("work entity"))
+        self.kill(1)
+        self.await_service([0])
         self.assert_one_instance_at_a_time()
 
     def test_a_blocked_caf_port_is_named_and_its_calls_are_unreachable(self):
@@ -105,12 +117,12 @@ class Applications(AgentTest):
         for words, change in [("cannot read none", {"certificate": "none"}),
                               ("cannot read none", {"key": "none"}),
                               ("cannot read none", {"cafile": "none"}),
-                              ("no openssl.cafile", {"cafile": None}),
+                              (f"no {TLS}cafile", {"cafile": None}),
                               ("cannot load certificate", {"certificate": "one.key"}),
                               ("cannot load private key", {"key": "other.key"}),
                               ("cannot load trusted CA", {"cafile": self.write("text", "text")})]:
             files = {**good, **change}
-            flags = [f"--openssl.{name}={path}" for name, path in files.items() if path]
+            flags = [f"--{TLS}{name}={path}" for name, path in files.items() if path]
             process = self.run_on(0, NEW, "tls", *flags)
             self.assertEqual(self.await_exit(process), 1)
             self.wait(lambda: process.said(words))

@@ -160,8 +160,9 @@ class Dashboard(AgentTest):
     def test_the_token_form_answers_each_try_even_with_storage_denied(self):
         token = self.rapid("keygen")
         self.start(0, "--http-token-file", self.write("token", token))
-        denial = self.browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": """
-            Object.defineProperty(window, "sessionStorage", {get() { throw new Error("no"); }})"""})
+        source = 'Object.defineProperty(window, "sessionStorage", {get() { throw new Error(); }})'
+        denial = self.browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument",
+                                              {"source": source})
         self.addCleanup(self.browser.execute_cdp_cmd, "Page.removeScriptToEvaluateOnNewDocument",
                         denial)
         self.open()

@@ -32,8 +32,8 @@ class Events(AgentTest):
             self.start(host, "--name", f"n{host}", "--event-handler",
                        "query:load=echo $SERF_SELF_NAME $SERF_QUERY_NAME $(cat)")
         self.await_size(3, range(3))
-        result = json.loads(self.rapid("query", "load", "now", "--timeout", "5m", "--format", "json",
-                                       host=0))
+        result = json.loads(self.rapid("query", "load", "now", "--timeout", "5m",
+                                       "--format", "json", host=0))
         self.assertEqual(sorted(each["payload"] for each in result["answers"]),
                          [f"n{host} load now\n" for host in range(3)])
         self.assertNotIn("n0", self.rapid("query", "load", "--name", "n1", host=0))

@@ -27,8 +27,8 @@ class Addresses(AgentTest):
                                           *flags]))
 
     def test_an_address_that_comes_late_is_waited_for(self):
-        for flags in (["--bind", "0.0.0.0"], ["--bind", "10.7.0.1"], ["--bind", "0.0.0.0", "--join",
-                                                                     "10.7.0.1", "--expect", "1"]):
+        for flags in (["--bind", "0.0.0.0"], ["--bind", "10.7.0.1"],
+                      ["--bind", "0.0.0.0", "--join", "10.7.0.1", "--expect", "1"]):
             self.ip(0, "address flush dev nic")
             agent = self.run_on(0, *flags)
             self.wait(lambda: agent.said("waiting for the network"))

@@ -77,13 +77,14 @@ class Kubernetes(AgentTest):
 
     def in_pod(self, host, words):
         own = {"metadata.name": f"rapid-{host}", "status.podIP": Bridge.ip_of(host)}
-        variables = {each["name"]: each.get("value") or own[each["valueFrom"]["fieldRef"]["fieldPath"]]
-                     for each in self.container["env"]}
+        variables = {
+            each["name"]: each.get("value") or own[each["valueFrom"]["fieldRef"]["fieldPath"]]
+            for each in self.container["env"]}
         words = [*(f"{name}={value}" for name, value in variables.items()), *words]
         words = [re.sub(r"\$\((\w+)\)", lambda found: variables[found[1]], word)
                  .replace("/secret/", f"{self.folder}/secret/") for word in words]
-        return [*self.bridge.on(host), "unshare", "--mount", "--pid", "--fork", "--kill-child", "sh",
-                "-c", 'mount --bind resolv.conf /etc/resolv.conf && exec env "$@"', "sh",
+        return [*self.bridge.on(host), "unshare", "--mount", "--pid", "--fork", "--kill-child",
+                "sh", "-c", 'mount --bind resolv.conf /etc/resolv.conf && exec env "$@"', "sh",
                 f"PATH={BIN}", *words]
 
     def have_pods(self, hosts):

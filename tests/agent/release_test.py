@@ -1,4 +1,5 @@
 """This release beside the last one, which scripts/build-last-release builds."""
+import os
 import signal
 import unittest
 from pathlib import Path
@@ -7,7 +8,8 @@ from agents import AgentTest, cutting_off, joining
 from processes import BIN, firewall, ip_of
 from systems import Member
 
-OLD = str(BIN.resolve().parent / "last_release" / "build" / "bin" / "rapid")
+OLD = os.environ.get("RAPID_OTHER_AGENT",  # One that is built on another CAF, say.
+                     str(BIN.resolve().parent / "last_release" / "build" / "bin" / "rapid"))
 NEW = str(BIN.resolve() / "rapid")
 QUICK = ("--probe-interval", "500ms")
 

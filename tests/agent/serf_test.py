@@ -11,9 +11,14 @@ from bridge import configure
 from processes import BIN
 
 PRELUDE = """set -e
-until_true() { for _ in $(seq 600); do eval "$1" >/dev/null 2>&1 && return; sleep 0.1; done; false; }
+until_true() {
+  for _ in $(seq 600); do eval "$1" >/dev/null 2>&1 && return; sleep 0.1; done; false
+}
 alive() { until_true "[ \\$(serf members -status=alive | wc -l) = $1 ]"; }
-start() { "$@" >>agents.log 2>&1 & until_true "grep -c 'agent running' agents.log | grep -x $((n += 1))"; }
+start() {
+  "$@" >>agents.log 2>&1 &
+  until_true "grep -c 'agent running' agents.log | grep -x $((n += 1))"
+}
 trap 'kill -9 $(jobs -p) 2>/dev/null' EXIT
 """
 MEMBERS = """
@@ -53,16 +58,14 @@ serf members | sort
 """
 EVENTS = """
 cat >handler <<'END'
-#!/bin/sh
 case $SERF_EVENT in
   user) echo "$SERF_SELF_NAME $SERF_USER_EVENT ${SERF_USER_LTIME:+timed} $(cat)" >>events ;;
   query) echo "$SERF_QUERY_NAME $SERF_TAG_ROLE $(cat)" ;;
 esac
 END
-chmod +x handler
-start serf agent -node=a -bind=127.0.0.1 -tag role=db -event-handler ./handler
+start serf agent -node=a -bind=127.0.0.1 -tag role=db -event-handler 'sh handler'
 start serf agent -node=b -bind=127.0.0.2 -rpc-addr=127.0.0.2:7373 -role web -join=127.0.0.1 \\
-  -event-handler user:deploy,query:load=./handler
+  -event-handler 'user:deploy,query:load=sh handler'
 alive 2
 serf event -coalesce=false other
 serf event deploy 'v 2'

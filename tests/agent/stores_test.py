@@ -58,7 +58,8 @@ class LedgerTest(AgentTest):
 
     def audit(self, host=0):
         acknowledged = [tuple(line.split()[1:]) for line in self.outcomes("ack")]
-        ledgers = [line.split()[1:] for line in self.outcomes("ledger", self.command(host, "audit"))]
+        ledgers = [line.split()[1:]
+                   for line in self.outcomes("ledger", self.command(host, "audit"))]
         self.assertEqual([each[0] for each in ledgers], KEYS)
         found = Counter((key, deposit) for key, *deposits in ledgers for deposit in deposits)
         self.assertEqual([each for each in acknowledged if found[each] != 1], [])

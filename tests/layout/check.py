@@ -36,6 +36,9 @@ VERSION_BOUND = re.compile(
     r"|scheduler::|detail::))|self(\(\))?->(send|delayed_send|request|delegate|join)\b"
     r"|\bset_(down|exit|error|default)_handler\b")
 MAY_BE_VERSION_BOUND = ("actors/runtime/", "actors/include/", "apps/", "tests/")
+# Only these may ask which CAF they are on, or name what only one of them has.
+ASKS_VERSION = re.compile(r"CAF_(MAJOR_)?VERSION|caf::(group\b|replies_to|reacts_to|atom\()")
+MAY_ASK_VERSION = ("actors/runtime/", "actors/include/rapid/caf.hpp", "tests/")
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 
 
@@ -71,6 +74,9 @@ def problems(sources):
             yield f"{path}: must be pure, and has {found[0]}"
         if not path.startswith(MAY_BE_VERSION_BOUND) and (found := VERSION_BOUND.search(text)):
             yield f"{path}: {found[0]} belongs in actors/runtime"
+        code = re.sub("//.*", "", text)
+        if not path.startswith(MAY_ASK_VERSION) and (found := ASKS_VERSION.search(code)):
+            yield f"{path}: {found[0]} belongs in actors/runtime or rapid/caf.hpp"
     try:
         graphlib.TopologicalSorter(uses).prepare()
     except graphlib.CycleError as circle:
@@ -95,6 +101,8 @@ class Layout(unittest.TestCase):
                             "messages/b.hpp": '#include "messages/a.hpp"'}),
             ("no place", {"actors/new/a.hpp": ""}),
             ("must be pure", {"consensus/keys/a.hpp": "#include <caf/all.hpp>"}),
+            ("rapid/caf.hpp", {"actors/include/rapid/a.hpp": "#if CAF_MAJOR_VERSION"}),
+            ("rapid/caf.hpp", {"apps/examples/a.cpp": "caf::group views;"}),
             ("belongs in", {"actors/keys/a.cpp": "self()->request(x)"}),
         ]:
             self.assertIn(words, "\n".join(problems(sources)))

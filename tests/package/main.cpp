@@ -32,9 +32,9 @@ bool a_crash_is_noticed() {
   std::size_t size = 0;
   rapid::testing::cluster cluster;
   auto members = std::vector{cluster.start(), cluster.start(), cluster.start()};
-  cluster.system().spawn_in_group(members[0].views(), [&size]() -> caf::behavior {
+  members[0].views().join(cluster.system().spawn([&size]() -> caf::behavior {
     return {[&size](const rapid::view_change& change) { size = change.view.size(); }};
-  });
+  }));
   auto formed = cluster.advance_until([&] { return size == 3; });
   cluster.crash(members[2]);
   cluster.advance(2s);
@@ -46,28 +46,28 @@ bool an_entity_answers() {
   rapid::testing::cluster cluster{config};
   auto host = rapid::patterns::start(cluster.start());
   auto client = rapid::patterns::start(cluster.start({.client = true}));
-  host->host_entities("double", "", 1min,
-                      [](caf::event_based_actor*, const rapid::patterns::instance&) {
-                        return caf::behavior{[](int number) { return 2 * number; }};
-                      });
-  return cluster.ask_and_wait<int>(client->entities("double", ""), 21) == 42;
+  auto error = host->host_entities("double", "", 1min,
+                                   [](caf::event_based_actor*, const rapid::patterns::instance&) {
+                                     return caf::behavior{[](int number) { return 2 * number; }};
+                                   });
+  return !error && cluster.ask_and_wait<int>(client->entities("double", ""), 21) == 42;
 }
 
 bool a_full_store_loses_nothing() {
   rapid::testing::cluster cluster;
   auto store = std::make_shared<rapid::testing::simulated_store>();
   auto host = rapid::patterns::start(cluster.start());
-  host->host_entities<int>("sum", {.store = store},
-                           [](caf::event_based_actor*, const rapid::patterns::stored<int>& sum) {
-                             return caf::behavior{
-                                 [sum](int, int amount) { return sum.save_then(*sum += amount); }};
-                           });
+  auto error = host->host_entities<int>(
+      "sum", {.store = store},
+      [](caf::event_based_actor*, const rapid::patterns::stored<int>& sum) {
+        return caf::behavior{[sum](int, int amount) { return sum.save_then(*sum += amount); }};
+      });
   auto sums = host->entities("sum", "");
   cluster.ask_and_wait<int>(sums, 7, 1);
   store->set_faults({.is_full = true});
   auto refused = cluster.ask_and_wait<int>(sums, 7, 10);
   store->set_faults({});
-  return !refused && cluster.ask_and_wait<int>(sums, 7, 100) == 101;
+  return !error && !refused && cluster.ask_and_wait<int>(sums, 7, 100) == 101;
 }
 
 int main() {

@@ -20,8 +20,8 @@ struct deposit {
 };
 
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, deposit& x) {
-  return f(x.owner, x.amount);
+auto inspect(Inspector& f, deposit& x) {
+  return rapid::portable::fields(f, x.owner, x.amount);
 }
 
 struct unregistered {
@@ -29,12 +29,25 @@ struct unregistered {
 };
 
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, unregistered& x) {
-  return f(x.owner);
+auto inspect(Inspector& f, unregistered& x) {
+  return rapid::portable::fields(f, x.owner);
 }
 
+} // namespace bank
+
+CAF_BEGIN_TYPE_ID_BLOCK(banking, caf::first_custom_type_id)
+CAF_ADD_TYPE_ID(banking, (bank::deposit))
+#if CAF_MAJOR_VERSION >= 1
+// There, a message of a type with no id does not compile. What can still go wrong is this.
+CAF_ADD_TYPE_ID(banking, (bank::unregistered))
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(bank::unregistered)
+#endif
+CAF_END_TYPE_ID_BLOCK(banking)
+
+namespace bank {
+
 struct config : caf::actor_system_config {
-  config() { add_message_type<deposit>("deposit"); }
+  config() { portable::add_types<caf::id_block::banking>(*this); }
 };
 
 /// A host of accounts, a member that hosts nothing, and a client.
@@ -60,7 +73,7 @@ struct fixture : testing::cluster {
               },
               [=](const std::string& key) -> int { throw std::runtime_error("overdrawn: " + key); },
               [=](const std::string&, caf::timespan loading) {
-                self->delayed_send(self, loading, caf::ok_atom::value);
+                self->delayed_send(self, loading, caf::ok_atom_v);
                 self->set_default_handler(caf::skip);
                 self->become(caf::keep_behavior, [=](caf::ok_atom) { self->unbecome(); });
               },
@@ -82,9 +95,9 @@ struct fixture : testing::cluster {
   std::shared_ptr<std::vector<int>> listen() {
     auto heard = std::make_shared<std::vector<int>>(nodes.size());
     for (std::size_t i = 0; i < nodes.size(); ++i)
-      system().spawn_in_group(nodes[i].group("news"), [heard, i]() -> caf::behavior {
+      nodes[i].group("news").join(system().spawn([heard, i]() -> caf::behavior {
         return {[heard, i](int number) { (*heard)[i] += number == (*heard)[i] ? 1 : 0; }};
-      });
+      }));
     advance(1s);
     return heard;
   }
@@ -140,10 +153,11 @@ BOOST_AUTO_TEST_CASE(an_unregistered_type_is_named_in_a_request_and_in_an_answer
   auto accounts = nodes[1].entities("account", {.key = &bank::unregistered::owner});
   for (const auto& error :
        {ask_and_wait<int>(accounts, bank::unregistered{"a"}).error(),
-        ask_and_wait<int>(accounts, std::string{"a"}, caf::get_atom::value).error()}) {
+        ask_and_wait<int>(accounts, std::string{"a"}, caf::get_atom_v).error()}) {
     BOOST_CHECK(error == errc::wrong_type);
-    BOOST_TEST(describe(error).find("bank::unregistered is not registered") != std::string::npos,
-               describe(error));
+    const auto* cause =
+        CAF_MAJOR_VERSION >= 1 ? "unsafe_type" : "bank::unregistered is not registered";
+    BOOST_TEST(describe(error).find(cause) != std::string::npos, describe(error));
   }
 }
 
@@ -187,9 +201,9 @@ BOOST_AUTO_TEST_CASE(an_exception_is_logged_with_its_key_and_a_failing_start_bac
 BOOST_AUTO_TEST_CASE(a_burst_reaches_members_and_clients_whole_and_in_order) {
   auto heard = listen();
   for (int number = 0; number < 50000; ++number)
-    caf::anon_send(nodes[1].group("news"), number);
+    nodes[1].group("news").send(number);
   advance(1s);
-  caf::anon_send(nodes[2].group("news"), 50000);
+  nodes[2].group("news").send(50000);
   advance(1s);
   BOOST_CHECK(*heard == std::vector(3, 50001));
 }
@@ -198,7 +212,7 @@ BOOST_AUTO_TEST_CASE(what_a_group_drops_beyond_its_bound_is_counted_and_logged) 
   bank::fixture small{{.max_link_bytes = 100000}};
   auto heard = small.listen();
   for (int number = 0; number < 2000; ++number)
-    caf::anon_send(small.nodes[1].group("news"), number);
+    small.nodes[1].group("news").send(number);
   small.advance(1s);
   BOOST_TEST(heard->at(1) == 2000);
   BOOST_TEST(heard->at(0) < 2000);
@@ -214,7 +228,7 @@ BOOST_AUTO_TEST_CASE(a_client_hears_a_group_again_when_any_member_has_left) {
   for (auto number : {0, 1}) {
     BOOST_CHECK(ask_and_wait<void>(members[number].actor(), leave{}));
     advance(3s);
-    caf::anon_send(third.group("news"), number);
+    third.group("news").send(number);
     advance(100ms);
   }
   BOOST_TEST(heard->at(2) == 2);

@@ -42,10 +42,10 @@ struct hosting_fixture : patterns_fixture {
       ++log->starts[own.key];
       ++log->alive;
       self->attach_functor([log] { --log->alive; });
-      self->send(self, caf::tick_atom::value);
+      self->send(self, caf::tick_atom_v);
       return {[=](caf::tick_atom) {
                 work();
-                self->delayed_send(self, 50ms, caf::tick_atom::value);
+                self->delayed_send(self, 50ms, caf::tick_atom_v);
               },
               [=](const std::string& request) {
                 work();
@@ -139,7 +139,7 @@ BOOST_FIXTURE_TEST_CASE(messages_that_time_out_do_not_pile_up_at_a_stuck_instanc
   auto start = [mute](caf::event_based_actor* self,
                       const patterns::instance& own) -> caf::behavior {
     if (own.key == "stuck")
-      self->request(mute, 70s, caf::get_atom::value).await([] {}, [](const caf::error&) {});
+      self->request(mute, 70s, caf::get_atom_v).await([] {}, [](const caf::error&) {});
     return {[](const std::string&) { return 7; }};
   };
   BOOST_REQUIRE(!nodes[0].host_entities("some", "", 10min, start));

@@ -1,4 +1,5 @@
 // State and reminders in a store.
+#include "actors/runtime/state_bytes.hpp"
 #include "tests/patterns/state_fixture.hpp"
 
 using namespace rapid;
@@ -12,8 +13,8 @@ struct wallet {
 };
 
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, wallet& x) {
-  return f(x.cents, x.currency);
+auto inspect(Inspector& f, wallet& x) {
+  return rapid::portable::fields(f, x.cents, x.currency);
 }
 
 caf::behavior keep_wallet(caf::event_based_actor*, const patterns::stored<wallet>& state) {
@@ -214,7 +215,8 @@ BOOST_AUTO_TEST_CASE(state_that_cannot_be_read_names_its_key_and_is_never_overwr
            {1, "x", "damaged"}}) {
     crash_all();
     store->set_value("entities/purse", ann, bytes);
-    add_member().host_entities("purse", {.store = store, .version = version}, keep_wallet);
+    require_success(
+        add_member().host_entities("purse", {.store = store, .version = version}, keep_wallet));
     expect_error(send(ann), errc::unreadable_state, "the state of the entity 'ann' of 'purse'");
     expect_error(send(ann), errc::unreadable_state, words);
     leave_host(0);
@@ -316,6 +318,19 @@ BOOST_FIXTURE_TEST_CASE(more_reminders_than_a_page_holds_all_come, reminder_fixt
     send(std::to_string(key), std::string{"crowd"}, caf::timespan{20s});
   advance(22s);
   BOOST_TEST(times_told("crowd") == 2500);
+}
+
+BOOST_AUTO_TEST_CASE(a_state_has_the_same_bytes_on_each_version_of_caf) {
+  using whole = std::tuple<wallet, bool, double, std::uint8_t, std::vector<std::int16_t>,
+                           std::map<std::string, std::uint32_t>, std::set<std::int32_t>>;
+  whole state{{-2, "eur"}, true, 1.5, 7, {1, -1}, {{"k", 3}}, {4}};
+  const std::string bytes{"\xff\xff\xff\xff\xff\xff\xff\xfe\3eur\1\x3f\xf8\0\0\0\0\0\0\7"
+                          "\2\0\1\xff\xff\1\1k\0\0\0\3\1\0\0\0\4",
+                          39};
+  const auto& type = detail::state_type_of<whole>;
+  BOOST_TEST(detail::write_state(system(), type, &state) == bytes);
+  BOOST_TEST(detail::write_state(system(), type, detail::read_state(system(), type, bytes).get())
+             == bytes);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

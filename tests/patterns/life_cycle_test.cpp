@@ -168,12 +168,13 @@ BOOST_AUTO_TEST_CASE(a_stop_that_is_cut_short_is_logged_and_counted_and_the_stat
 
 BOOST_AUTO_TEST_CASE(a_singleton_without_state_has_a_life_cycle_too) {
   for (int i = 0; i < 2; ++i) {
-    add_member().host_singleton(
+    auto refusal = add_member().host_singleton(
         "chief", {.tag = ""}, [this, i](caf::event_based_actor*, const patterns::life_cycle& life) {
           events.push_back("start " + std::to_string(i));
           life.on_stop([this](auto why) { events.push_back(to_string(why)); });
           return caf::behavior{[](int) {}};
         });
+    require_success(refusal);
     advance(3s);
   }
   leave_host(0);

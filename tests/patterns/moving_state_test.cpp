@@ -18,10 +18,10 @@ BOOST_AUTO_TEST_CASE(scaling_and_a_rolling_restart_under_load_lose_nothing_and_g
     }
   };
   auto host = [&](const std::string& name) {
-    add_member(name).host_entities("purse", hosting,
-                                   [this](caf::event_based_actor* self, const purse_state& state) {
-                                     return keep_purse(self, state);
-                                   });
+    require_success(add_member(name).host_entities(
+        "purse", hosting, [this](caf::event_based_actor* self, const purse_state& state) {
+          return keep_purse(self, state);
+        }));
   };
   load_for(300);
   host("host2");
@@ -133,10 +133,10 @@ BOOST_AUTO_TEST_CASE(a_member_that_leaves_just_as_it_begins_to_host_takes_no_sta
   for (auto gap : {0ms, 1ms, 20ms, 100ms}) {
     add_member();
     advance(3s);
-    nodes.back().host_entities("purse", hosting,
-                               [this](caf::event_based_actor* self, const purse_state& state) {
-                                 return keep_purse(self, state);
-                               });
+    require_success(nodes.back().host_entities(
+        "purse", hosting, [this](caf::event_based_actor* self, const purse_state& state) {
+          return keep_purse(self, state);
+        }));
     advance(gap);
     leave_host(members.size() - 1);
     for (int key = 0; key < 30; ++key)
@@ -167,12 +167,12 @@ BOOST_AUTO_TEST_CASE(a_key_that_comes_back_without_its_reminder_is_not_woken_for
 }
 
 BOOST_AUTO_TEST_CASE(a_state_that_is_too_large_is_not_acknowledged) {
-  add_member().host_entities(
+  require_success(add_member().host_entities(
       "purse", {}, [](caf::event_based_actor*, const patterns::stored<std::string>& text) {
         return caf::behavior{[text](const std::string&, int more) {
           return text.save_then(static_cast<int>(text->append(more, 'x').size()));
         }};
-      });
+      }));
   ask("a", 1);
   BOOST_TEST(!await(send(std::string{"a"}, 17 << 20)));
   BOOST_TEST(has_logged("may have 16777216"));
@@ -205,14 +205,14 @@ BOOST_AUTO_TEST_CASE(kept_states_are_bounded_and_erasing_makes_room) {
 
 BOOST_AUTO_TEST_CASE(a_singletons_state_and_reminders_move_with_it) {
   for (int i = 0; i < 2; ++i) {
-    add_member().host_singleton<purse>(
+    require_success(add_member().host_singleton<purse>(
         "chief", {}, [this, i](caf::event_based_actor*, const purse_state& state) {
           state.remind_every("count", 10s);
           state.on_reminder([=, this](const std::string&) {
             events.push_back(std::to_string(++state->balance) + " on " + std::to_string(i));
           });
           return caf::behavior{[](int) {}};
-        });
+        }));
     advance(7s);
   }
   leave_host(0);

@@ -7,12 +7,14 @@
 #include <rapid/patterns.hpp>
 #include <rapid/testing.hpp>
 
+#include "tests/patterns/require_success.hpp"
+
 namespace rapid::test {
 
 using namespace std::chrono_literals;
 
 /// Answers with the number of its member.
-using service = caf::typed_actor<caf::replies_to<std::string>::with<int>>;
+using service = caf::typed_actor<rapid::portable::signature<int(std::string)>>;
 
 /// Members that run the patterns, on the installed test kit.
 struct patterns_fixture : testing::cluster {

@@ -15,13 +15,14 @@ struct routing_fixture : patterns_fixture {
     add("client");
     for (int number = 1; number <= 3; ++number) {
       add();
-      nodes.back().register_actor(
+      require_success(nodes.back().register_actor(
           "who", system().spawn([calls = calls, number]() -> service::behavior_type {
             return {[=](const std::string&) { return ++*calls, number; }};
-          }));
-      nodes.back().register_actor("mute", system().spawn([]() -> service::behavior_type {
-        return {[](const std::string&) { return caf::delegated<int>{}; }};
-      }));
+          })));
+      require_success(
+          nodes.back().register_actor("mute", system().spawn([]() -> service::behavior_type {
+            return {[](const std::string&) { return caf::delegated<int>{}; }};
+          })));
     }
     advance(1s);
   }
@@ -77,7 +78,7 @@ BOOST_AUTO_TEST_CASE(a_wrong_name_type_or_member_is_an_error) {
               == errc::unknown_name);
   BOOST_CHECK(error_of(nodes[0].lookup<service>("who", id_of(0))) == errc::unknown_name);
   BOOST_CHECK(error_of(nodes[0].lookup<service>("who", {1, 2})) == errc::unreachable);
-  using other = service::extend<caf::replies_to<double>::with<double>>;
+  using other = service::extend<rapid::portable::signature<double(double)>>;
   BOOST_CHECK(error_of(nodes[0].lookup<other>("who", id_of(1))) == errc::wrong_type);
   BOOST_TEST(*calls == 0);
 }
@@ -112,9 +113,9 @@ BOOST_AUTO_TEST_CASE(pending_requests_are_bounded_for_each_member_and_time_out) 
 
 BOOST_AUTO_TEST_CASE(a_filtered_view_follows_the_members_with_a_tag) {
   auto seen = std::make_shared<std::vector<patterns::filtered_view>>();
-  system().spawn_in_group(nodes[0].views("role=worker"), [seen]() -> caf::behavior {
+  nodes[0].views("role=worker").join(system().spawn([seen]() -> caf::behavior {
     return {[seen](const patterns::filtered_view& latest) { seen->push_back(latest); }};
-  });
+  }));
   add("client");
   caf::anon_send(members[1].actor(), set_tags{{{"role", "retired"}}});
   advance(3s);
@@ -127,12 +128,12 @@ BOOST_AUTO_TEST_CASE(a_filtered_view_follows_the_members_with_a_tag) {
 BOOST_AUTO_TEST_CASE(a_cluster_wide_group_reaches_each_subscriber_once) {
   auto heard = std::make_shared<std::multiset<int>>();
   for (int number : {0, 1, 3, 3})
-    system().spawn_in_group(nodes[number].group("news"), [heard, number]() -> caf::behavior {
+    nodes[number].group("news").join(system().spawn([heard, number]() -> caf::behavior {
       return {[=](int news) { heard->insert(news + number); }};
-    });
+    }));
   advance(1s);
-  caf::anon_send(nodes[1].group("news"), 10);
-  caf::anon_send(nodes[1].group("gossip"), 20);
+  nodes[1].group("news").send(10);
+  nodes[1].group("gossip").send(20);
   advance(20s);
   BOOST_CHECK((*heard == std::multiset{10, 11, 13, 13}));
 }

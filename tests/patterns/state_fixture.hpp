@@ -10,6 +10,8 @@
 #include <spdlog/logger.h>
 #include <spdlog/sinks/ostream_sink.h>
 
+#include "tests/patterns/require_success.hpp"
+
 namespace rapid::test {
 
 using namespace std::chrono_literals;
@@ -19,8 +21,8 @@ struct purse {
 };
 
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, purse& x) {
-  return f(x.balance);
+auto inspect(Inspector& f, purse& x) {
+  return rapid::portable::fields(f, x.balance);
 }
 
 /// What the instances write to. It is a base, so that it outlives them.
@@ -104,7 +106,7 @@ struct state_fixture : state_records, testing::cluster {
 
   int value_of(const answer& result) {
     auto got = await(result);
-    BOOST_TEST_REQUIRE(got.engaged(), (got ? "" : describe(got.error())));
+    BOOST_TEST_REQUIRE(static_cast<bool>(got), (got ? "" : describe(got.error())));
     return *got;
   }
 

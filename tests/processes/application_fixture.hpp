@@ -14,8 +14,7 @@ struct application_fixture : agents_fixture {
   struct two_workers : caf::actor_system_config {
     two_workers() {
       configure(*this);
-      set("scheduler.policy", caf::atom("sharing"));
-      set("scheduler.max-threads", 2);
+      portable::share_work(*this, 2);
     }
   };
 

@@ -35,16 +35,16 @@ caf::behavior store(caf::event_based_actor*) {
 caf::behavior keep_writing(caf::event_based_actor* self, const caf::actor& stores,
                            const fencing_token& token) {
   self->set_error_handler([](const caf::error&) {});
-  self->send(self, caf::tick_atom::value);
+  self->send(self, caf::tick_atom_v);
   return {[=](caf::tick_atom) {
     self->send(stores, token);
-    self->delayed_send(self, 200ms, caf::tick_atom::value);
+    self->delayed_send(self, 200ms, caf::tick_atom_v);
   }};
 }
 
 /// The monotonic clock is the same for all processes of a machine.
 caf::behavior work(caf::event_based_actor* self, const instance& own, const caf::actor& stores) {
-  self->send(self, caf::tick_atom::value);
+  self->send(self, caf::tick_atom_v);
   self->set_error_handler([](const caf::error&) {});
   return {
       [=](caf::tick_atom) {
@@ -53,7 +53,7 @@ caf::behavior work(caf::event_based_actor* self, const instance& own, const caf:
             + std::to_string(self->clock().now().time_since_epoch().count()));
         if (own.key.empty())
           self->send(stores, own.token);
-        self->delayed_send(self, 40ms, caf::tick_atom::value);
+        self->delayed_send(self, 40ms, caf::tick_atom_v);
       },
       [=](const std::string& request) {
         if (request == "stall" && std::raise(SIGSTOP) == 0)
@@ -82,9 +82,11 @@ caf::error serve(caf::actor_system& system, const rapid::membership& member, boo
     return work(self, own, stores);
   };
   auto own_store = system.spawn(store);
-  node->register_actor("store", own_store);
-  node->host_singleton("singleton", "", instances);
-  node->host_entities("entities", "", 1min, instances);
+  for (const auto& error :
+       {node->register_actor("store", own_store), node->host_singleton("singleton", "", instances),
+        node->host_entities("entities", "", 1min, instances)})
+    if (error)
+      say("failed: " + rapid::describe(error));
   auto loader = system.spawn(load, node->entities("entities", ""));
   auto singleton = node->singleton("singleton", "");
   for (std::string word; std::cin >> word;)
@@ -98,8 +100,13 @@ caf::error serve(caf::actor_system& system, const rapid::membership& member, boo
 
 int main(int argc, char** argv) {
   caf::actor_system_config config;
-  config.load<caf::io::middleman>().add_message_type<fencing_token>("fencing_token");
+  config.load<caf::io::middleman>();
+#if CAF_MAJOR_VERSION >= 1
+  config.set("caf.scheduler.policy", "sharing");
+#else
+  config.add_message_type<fencing_token>("fencing_token");
   config.set("scheduler.policy", caf::atom("sharing"));
+#endif
   const std::string_view mode = argc > 1 ? argv[1] : "";
   auto skipped = mode == "tls" || mode == "unprotected" ? 1 : 0;
   if (mode == "tls")

@@ -1,6 +1,7 @@
 // Hosts ten ledgers, and makes deposits to them all the time. Its first argument is the store:
-// `none`, a PostgreSQL URI, or a SQLite file. It prints `ack KEY NUMBER` or `err KEY NUMBER TEXT` for
-// each deposit, and reads the commands `audit`, `remind` and `reform`. It leaves when its input ends.
+// `none`, a PostgreSQL URI, or a SQLite file. It prints `ack KEY NUMBER` or `err KEY NUMBER TEXT`
+// for each deposit, and reads the commands `audit`, `remind` and `reform`. It leaves when its input
+// ends.
 
 #include <iostream>
 #include <random>
@@ -81,7 +82,9 @@ caf::error serve(caf::actor_system& system, const std::string& where) {
   auto node = member ? rapid::patterns::start(*member) : member.error();
   if (!node)
     return node.error();
-  node->host_entities("ledger", {.store = *store, .store_timeout = 2s}, keep_ledger);
+  if (auto error =
+          node->host_entities("ledger", {.store = *store, .store_timeout = 2s}, keep_ledger))
+    return error;
   auto ledgers = node->entities("ledger", "");
   caf::scoped_actor self{system};
   std::atomic<bool> is_over = false;
@@ -100,8 +103,8 @@ caf::error serve(caf::actor_system& system, const std::string& where) {
 int main(int argc, char** argv) {
   caf::actor_system_config config;
   // With one worker, any wait for the store would stop the member.
-  config.load<caf::io::middleman>().set("scheduler.policy", caf::atom("sharing"));
-  config.set("scheduler.max-threads", 1);
+  config.load<caf::io::middleman>();
+  rapid::portable::share_work(config, 1);
   rapid::configure(config);
   if (argc < 2 || config.parse(argc - 1, argv + 1))
     return 2;

@@ -49,7 +49,11 @@ BOOST_FIXTURE_TEST_CASE(impossible_options_give_an_error_that_names_the_cause,
     BOOST_REQUIRE(!node);
     BOOST_CHECK(node.error() == errc::invalid_option);
     BOOST_TEST(mentions(describe(node.error()), cause), describe(node.error()));
+#if CAF_MAJOR_VERSION >= 1
+    BOOST_TEST(mentions(to_string(node.error()), "rapid::errc"));
+#else
     BOOST_TEST(system.render(node.error()) == describe(node.error()));
+#endif
   }
 }
 
@@ -78,12 +82,12 @@ BOOST_AUTO_TEST_CASE(the_caf_command_line_and_config_file_override_the_code) {
       spawn_membership(system, {.bind = "nonsense!", .name = "from code", .tags = {{"c", "3"}}});
   BOOST_REQUIRE(node);
   caf::scoped_actor self{system};
-  self->join(node->views());
+  node->views().join(self);
   self->receive([](const view_change& change) {
     BOOST_TEST(change.joined.at(0).name() == "from file");
     BOOST_CHECK((change.joined.at(0).tags() == tag_map{{"a", "1"}, {"b", "2"}, {"c", "3"}}));
   });
-  self->leave(node->views());
+  node->views().leave(self);
   self->send(node->actor(), leave{});
 }
 

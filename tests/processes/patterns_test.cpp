@@ -5,6 +5,8 @@
 
 #include <rapid/keys.hpp>
 
+#include <caf/config.hpp>
+
 #include "tests/processes/agents_fixture.hpp"
 #include "tests/processes/network_namespace.hpp"
 #include "tests/processes/scratch_folder.hpp"
@@ -122,11 +124,12 @@ BOOST_AUTO_TEST_CASE(with_a_key_the_port_opens_only_under_tls_that_verifies) {
   run(9, {"openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=members",
           "-keyout", scratch / "key", "-out", scratch / "certificate"});
   BOOST_REQUIRE(await_exit(9) == 0);
+  const std::string tls = CAF_MAJOR_VERSION >= 1 ? "--caf.openssl." : "--openssl.";
   for (auto host : hosts(0, 2))
     launch(host, "history_member",
-           {"tls", key, "--openssl.key=" + scratch / "key",
-            "--openssl.certificate=" + scratch / "certificate",
-            "--openssl.cafile=" + scratch / "certificate"});
+           {"tls", key, tls + "key=" + scratch / "key",
+            tls + "certificate=" + scratch / "certificate",
+            tls + "cafile=" + scratch / "certificate"});
   await([&] { return !said({1}, "fence moved").empty(); });
 }
 

@@ -21,8 +21,10 @@ caf::error serve(const rapid::membership& member) {
   auto url = rapid::http::serve(member, {.bind = member.address().host()});
   if (!node || !url)
     return node ? url.error() : node.error();
-  node->host_singleton("<i>clock", "", listen);
-  node->host_entities("accounts", "", 10min, listen);
+  if (auto error = node->host_singleton("<i>clock", "", listen))
+    return error;
+  if (auto error = node->host_entities("accounts", "", 10min, listen))
+    return error;
   auto accounts = node->entities("accounts", "");
   for (std::string line; std::getline(std::cin, line);)
     for (int key = 0; key < 10; ++key)
@@ -34,7 +36,8 @@ caf::error serve(const rapid::membership& member) {
 
 int main(int argc, char** argv) {
   caf::actor_system_config config;
-  config.load<caf::io::middleman>().set("scheduler.policy", caf::atom("sharing"));
+  config.load<caf::io::middleman>();
+  rapid::portable::share_work(config);
   rapid::configure(config);
   if (config.parse(argc, argv))
     return 2;

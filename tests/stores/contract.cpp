@@ -174,7 +174,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(many_may_open_a_new_database_at_once, Place, real_
     each = std::async(std::launch::async, [&] { return place.open(); });
   for (auto& each : tries) {
     auto result = each.get();
-    BOOST_TEST_REQUIRE(result.engaged(), (result ? "" : describe(result.error())));
+    BOOST_TEST_REQUIRE(static_cast<bool>(result), (result ? "" : describe(result.error())));
     BOOST_TEST(claim(**result, "k", 1) == "");
   }
 }

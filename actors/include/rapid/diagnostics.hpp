@@ -4,8 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include <caf/allowed_unsafe_message_type.hpp>
-
+#include "rapid/caf.hpp"
 #include "rapid/view.hpp"
 
 namespace rapid {
@@ -64,5 +63,5 @@ struct diagnostics {
 
 } // namespace rapid
 
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::get_diagnostics)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::diagnostics)
+RAPID_DETAIL_MESSAGE(23, rapid::get_diagnostics)
+RAPID_DETAIL_MESSAGE(24, rapid::diagnostics)

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include <caf/error.hpp>
+#include "rapid/caf.hpp"
 
 namespace rapid {
 

@@ -5,10 +5,7 @@
 #include <string>
 #include <vector>
 
-#include <caf/allowed_unsafe_message_type.hpp>
-#include <caf/replies_to.hpp>
-#include <caf/typed_actor.hpp>
-
+#include "rapid/caf.hpp"
 #include "rapid/view.hpp"
 
 // Small messages to all members, this one included. They travel on the membership's port and under
@@ -100,10 +97,10 @@ struct query_result {
 };
 
 /// Any typed actor that handles `user_event`.
-using event_subscriber = caf::typed_actor<caf::reacts_to<user_event>>;
+using event_subscriber = caf::typed_actor<portable::signature<void(user_event)>>;
 
 /// Any typed actor that answers `query`. An error, or too long a payload, counts as no answer.
-using query_handler = caf::typed_actor<caf::replies_to<query>::with<query_answer>>;
+using query_handler = caf::typed_actor<portable::signature<query_answer(query)>>;
 
 /// Tells the `broadcast_actor` who answers queries on this member, in place of the last.
 struct serve_queries {
@@ -112,16 +109,16 @@ struct serve_queries {
 };
 
 /// What `membership::broadcaster` returns.
-using broadcast_actor =
-    caf::typed_actor<caf::reacts_to<send_event>, caf::replies_to<send_query>::with<query_result>,
-                     caf::reacts_to<serve_queries>>;
+using broadcast_actor = caf::typed_actor<portable::signature<void(send_event)>,
+                                         portable::signature<query_result(send_query)>,
+                                         portable::signature<void(serve_queries)>>;
 
 } // namespace rapid
 
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::send_event)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::user_event)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::send_query)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::query)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::query_answer)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::query_result)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::serve_queries)
+RAPID_DETAIL_MESSAGE(27, rapid::send_event)
+RAPID_DETAIL_MESSAGE(28, rapid::user_event)
+RAPID_DETAIL_MESSAGE(29, rapid::send_query)
+RAPID_DETAIL_MESSAGE(30, rapid::query)
+RAPID_DETAIL_MESSAGE(31, rapid::query_answer)
+RAPID_DETAIL_MESSAGE(32, rapid::query_result)
+RAPID_DETAIL_MESSAGE(33, rapid::serve_queries)

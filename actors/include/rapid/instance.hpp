@@ -4,6 +4,7 @@
 #include <string>
 #include <tuple>
 
+#include "rapid/caf.hpp"
 #include "rapid/ids.hpp"
 
 namespace rapid::patterns {
@@ -33,8 +34,8 @@ struct fencing_token {
 
 /// Lets a token be part of a message between members.
 template <class Inspector>
-typename Inspector::result_type inspect(Inspector& f, fencing_token& x) {
-  return f(x.lineage.high, x.lineage.low, x.epoch, x.serial);
+auto inspect(Inspector& f, fencing_token& x) {
+  return portable::fields(f, x.lineage.high, x.lineage.low, x.epoch, x.serial);
 }
 
 /// What a singleton's or an entity's actor is told at its start.
@@ -46,3 +47,5 @@ struct instance {
 };
 
 } // namespace rapid::patterns
+
+RAPID_DETAIL_TYPE_ID(1, rapid::patterns::fencing_token)

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "rapid/caf.hpp"
 #include "rapid/member.hpp"
-#include <caf/allowed_unsafe_message_type.hpp>
 
 namespace rapid {
 
@@ -62,6 +62,6 @@ struct key_census {
 
 } // namespace rapid
 
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::manage_keys)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::key_census)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_keys)
+RAPID_DETAIL_MESSAGE(20, rapid::manage_keys)
+RAPID_DETAIL_MESSAGE(21, rapid::key_census)
+RAPID_DETAIL_MESSAGE(22, rapid::set_keys)

@@ -7,7 +7,6 @@
 
 #include <caf/actor_addr.hpp>
 #include <caf/error.hpp>
-#include <caf/make_message.hpp>
 #include <caf/result.hpp>
 
 #include "rapid/instance.hpp"

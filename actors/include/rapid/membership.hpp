@@ -4,12 +4,9 @@
 #include <memory>
 #include <string>
 
-#include <caf/allowed_unsafe_message_type.hpp>
 #include <caf/expected.hpp>
-#include <caf/group.hpp>
-#include <caf/replies_to.hpp>
-#include <caf/typed_actor.hpp>
 
+#include "rapid/caf.hpp"
 #include "rapid/diagnostics.hpp"
 #include "rapid/error.hpp"
 #include "rapid/events.hpp"
@@ -25,10 +22,10 @@ class member_services;
 } // namespace detail
 
 /// Any typed actor that handles `view_change`.
-using view_subscriber = caf::typed_actor<caf::reacts_to<view_change>>;
+using view_subscriber = caf::typed_actor<portable::signature<void(view_change)>>;
 
 /// Any typed actor that handles `status`.
-using status_subscriber = caf::typed_actor<caf::reacts_to<status>>;
+using status_subscriber = caf::typed_actor<portable::signature<void(status)>>;
 
 /// Asks for the latest view. Before the first, the answer has epoch 0 and no members.
 struct get_view {};
@@ -45,7 +42,7 @@ struct counter_values {
   std::map<std::string, std::uint64_t> by_name;
 };
 
-/// For typed actors, which cannot join groups: the same messages as the groups give.
+/// Has typed actors join the groups, with their handlers checked at compile time.
 struct subscribe {
   /// Gets the current view and then each change, unless it is null.
   view_subscriber views{};
@@ -100,12 +97,13 @@ struct reform {};
 
 /// The actor that applications talk to. Later releases add to its interface.
 using membership_actor = caf::typed_actor<
-    caf::replies_to<get_view>::with<view>, caf::replies_to<get_status>::with<status>,
-    caf::replies_to<get_counters>::with<counter_values>, caf::reacts_to<subscribe>,
-    caf::reacts_to<unsubscribe>, caf::reacts_to<set_tags>, caf::reacts_to<leave>,
-    caf::reacts_to<reform>, caf::reacts_to<add_tags>, caf::replies_to<confirm_view>::with<view>,
-    caf::replies_to<manage_keys>::with<key_census>, caf::reacts_to<set_keys>,
-    caf::reacts_to<set_health>, caf::replies_to<get_diagnostics>::with<diagnostics>>;
+    portable::signature<view(get_view)>, portable::signature<status(get_status)>,
+    portable::signature<counter_values(get_counters)>, portable::signature<void(subscribe)>,
+    portable::signature<void(unsubscribe)>, portable::signature<void(set_tags)>,
+    portable::signature<void(leave)>, portable::signature<void(reform)>,
+    portable::signature<void(add_tags)>, portable::signature<view(confirm_view)>,
+    portable::signature<key_census(manage_keys)>, portable::signature<void(set_keys)>,
+    portable::signature<void(set_health)>, portable::signature<diagnostics(get_diagnostics)>>;
 
 /// A running member. Copies refer to the same one. It runs, and keeps its actor system from ending,
 /// until it leaves.
@@ -116,16 +114,16 @@ public:
 
   /// Join this group to get the current view and then each change, in order, as `view_change` and
   /// nothing else.
-  const caf::group& views() const noexcept { return views_; }
+  const group& views() const noexcept { return views_; }
 
   /// Join this group to get the current `status` and then each change.
-  const caf::group& statuses() const noexcept { return statuses_; }
+  const group& statuses() const noexcept { return statuses_; }
 
   /// Takes events and queries for the cluster.
   broadcast_actor broadcaster() const { return caf::actor_cast<broadcast_actor>(actor_); }
 
   /// Join this group to get each `user_event` from now on.
-  const caf::group& events() const noexcept { return events_; }
+  const group& events() const noexcept { return events_; }
 
   /// The address that other members dial.
   const rapid::address& address() const noexcept { return address_; }
@@ -136,7 +134,7 @@ public:
 private:
   friend struct detail::maker;
   friend class detail::member_services;
-  membership(membership_actor actor, caf::group views, caf::group statuses, caf::group events,
+  membership(membership_actor actor, group views, group statuses, group events,
              rapid::address address, bool has_key,
              std::shared_ptr<detail::member_services> services)
       : actor_(std::move(actor)), views_(std::move(views)), statuses_(std::move(statuses)),
@@ -144,9 +142,9 @@ private:
         services_(std::move(services)) {}
 
   membership_actor actor_;
-  caf::group views_;
-  caf::group statuses_;
-  caf::group events_;
+  group views_;
+  group statuses_;
+  group events_;
   rapid::address address_;
   bool has_key_;
   std::shared_ptr<detail::member_services> services_;
@@ -163,18 +161,18 @@ caf::expected<membership> spawn_server(caf::actor_system& system, options given)
 } // namespace rapid
 
 // These stay within the process: every member has its own copy of each view.
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::view)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::view_change)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::status)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::get_view)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::get_status)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::get_counters)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::counter_values)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::subscribe)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::unsubscribe)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_tags)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::add_tags)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::confirm_view)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::set_health)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::leave)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::reform)
+RAPID_DETAIL_MESSAGE(5, rapid::view)
+RAPID_DETAIL_MESSAGE(6, rapid::view_change)
+RAPID_DETAIL_MESSAGE(7, rapid::status)
+RAPID_DETAIL_MESSAGE(8, rapid::get_view)
+RAPID_DETAIL_MESSAGE(9, rapid::get_status)
+RAPID_DETAIL_MESSAGE(10, rapid::get_counters)
+RAPID_DETAIL_MESSAGE(11, rapid::counter_values)
+RAPID_DETAIL_MESSAGE(12, rapid::subscribe)
+RAPID_DETAIL_MESSAGE(13, rapid::unsubscribe)
+RAPID_DETAIL_MESSAGE(14, rapid::set_tags)
+RAPID_DETAIL_MESSAGE(15, rapid::add_tags)
+RAPID_DETAIL_MESSAGE(16, rapid::confirm_view)
+RAPID_DETAIL_MESSAGE(17, rapid::set_health)
+RAPID_DETAIL_MESSAGE(18, rapid::leave)
+RAPID_DETAIL_MESSAGE(19, rapid::reform)

@@ -2,11 +2,9 @@
 
 #include <functional>
 
-#include <caf/allowed_unsafe_message_type.hpp>
 #include <caf/behavior.hpp>
-#include <caf/replies_to.hpp>
-#include <caf/typed_actor.hpp>
 
+#include "rapid/caf.hpp"
 #include "rapid/verdict_policy.hpp"
 
 namespace rapid {
@@ -22,7 +20,7 @@ struct monitored_edge {
   /// Whom to watch, as it was when the edge began.
   member subject;
   /// Where to send verdicts.
-  caf::typed_actor<caf::reacts_to<verdict>> observer;
+  caf::typed_actor<portable::signature<void(verdict)>> observer;
 };
 
 /// A CAF actor function that watches one edge, in any way that it likes. The actor is sent a
@@ -32,5 +30,5 @@ using monitor_function =
 
 } // namespace rapid
 
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::verdict)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::probe_result)
+RAPID_DETAIL_MESSAGE(25, rapid::verdict)
+RAPID_DETAIL_MESSAGE(26, rapid::probe_result)

@@ -91,11 +91,11 @@ class node {
 public:
   /// Join this group to get the members with that tag, now and after each change, as
   /// `filtered_view`.
-  caf::group views(const std::string& tag) const;
+  rapid::group views(const std::string& tag) const;
 
   /// What is sent to this group reaches its subscribers on all members, at most once, and without
   /// its sender.
-  caf::group group(const std::string& name) const;
+  rapid::group group(const std::string& name) const;
 
   /// Makes a local actor reachable under `name`, until it ends or another takes the name. As any
   /// actor that other nodes know of, it ends only when it quits or is sent an exit message.
@@ -235,4 +235,4 @@ caf::expected<node> start(const membership& member, options given = {});
 
 } // namespace rapid::patterns
 
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(rapid::patterns::filtered_view)
+RAPID_DETAIL_MESSAGE(34, rapid::patterns::filtered_view)

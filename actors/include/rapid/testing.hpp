@@ -72,11 +72,11 @@ public:
     auto result = std::make_shared<std::optional<caf::expected<Answer>>>();
     auto asker = system().spawn([=](caf::event_based_actor* self) {
       auto failed = [result](const caf::error& error) { result->emplace(error); };
-      auto sent = self->request(to, caf::infinite, request...);
+      auto sent = portable::mail(self, request...).request(to, caf::infinite);
       if constexpr (std::is_void_v<Answer>)
-        sent.then([result] { result->emplace(); }, failed);
+        std::move(sent).then([result] { result->emplace(); }, failed);
       else
-        sent.then([result](const Answer& answer) { result->emplace(answer); }, failed);
+        std::move(sent).then([result](const Answer& answer) { result->emplace(answer); }, failed);
     });
     if (advance_until([&] { return result->has_value(); }))
       return std::move(**result);

@@ -226,8 +226,7 @@ void proxy::finish(call_entry& each, caf::message result) {
     --ways_.at(id).load;
   under_way_ -= own.waits_for.empty() ? 0 : 1;
   shared().count(counter::calls_ended);
-  if (!own.sender.async() || !result.empty())
-    own.sender.deliver(std::move(result));
+  fulfil(std::move(own.sender), std::move(result));
   note_end(ended.key(), own, !own.waits_for.empty());
 }
 

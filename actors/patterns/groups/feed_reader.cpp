@@ -2,6 +2,7 @@
 
 #include "actors/patterns/groups/notice_id.hpp"
 #include "actors/patterns/pattern_actor.hpp"
+#include "actors/runtime/link_messages.hpp"
 #include "topology/attributes.hpp"
 
 namespace rapid::detail {
@@ -66,9 +67,9 @@ private:
   }
 
   void take_outcome(const outcome& result) {
-    auto is_answered = result.content.match_elements<std::vector<std::string>>();
+    auto is_answered = result.content.match_elements<string_list>();
     if (is_answered)
-      for (const auto& notice : result.content.get_as<std::vector<std::string>>(0))
+      for (const auto& notice : result.content.get_as<string_list>(0))
         publish(notice);
     if (result.number != last_poll_)
       return;

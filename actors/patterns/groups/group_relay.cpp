@@ -2,6 +2,7 @@
 
 #include "actors/patterns/groups/notice_id.hpp"
 #include "actors/patterns/pattern_actor.hpp"
+#include "actors/runtime/link_messages.hpp"
 #include "topology/attributes.hpp"
 
 namespace rapid::detail {
@@ -17,7 +18,7 @@ public:
 private:
   /// What waits for one client.
   struct client_queue {
-    std::vector<std::string> notices{};
+    string_list notices{};
     std::size_t bytes = 0;
     std::optional<feed_poll> poll{};
     instant polled_at{};
@@ -27,8 +28,7 @@ private:
     on_other([this](const caf::message& content) {
       ++own_.number;
       publish(own_.text(), content);
-      if (auto sender = make_response_promise(); !sender.async())
-        sender.deliver(caf::unit);
+      fulfil(make_response_promise());
       flush_soon();
     });
     return {

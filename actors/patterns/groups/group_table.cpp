@@ -57,7 +57,7 @@ group_table::entry group_table::find_or_make(const std::string& name, bool is_fo
     shared->tell_keeper(enter_offer{group_entry(name), {relay, relay}});
   else
     spawn_feed_reader(links_, made);
-  return groups_[name] = {caf::group{made.get()}, relay};
+  return groups_[name] = {made->handle(), relay};
 }
 
 caf::actor spawn_feed_desk(const pattern_context_ptr& shared, std::shared_ptr<group_table> groups) {

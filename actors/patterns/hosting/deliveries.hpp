@@ -17,12 +17,16 @@ public:
     caf::actor_id receiver = 0;
   };
 
+  /// `are_instances` says whether the patterns have started the receivers.
+  explicit deliveries(bool are_instances) : are_instances_(are_instances) {}
+
   std::size_t size() const noexcept { return open_.size(); }
   void clear() { open_.clear(); }
 
   void send(dynamic_actor& self, const caf::actor& reply_to, call& what, const caf::actor& to,
             const backlog& waiting) {
-    auto request = self.send_request(to, std::move(what.content), waiting, what.deadline);
+    auto request =
+        self.send_request(to, std::move(what.content), waiting, what.deadline, are_instances_);
     open_.emplace(request, delivery{reply_to, what.number, what.deadline, to.id()});
   }
 
@@ -57,6 +61,7 @@ public:
   }
 
 private:
+  bool are_instances_;
   std::unordered_map<std::uint64_t, delivery> open_; // By request.
 };
 

@@ -63,7 +63,7 @@ private:
 
   std::optional<instance_set> instances_; // Null after the end.
   held_calls held_;
-  deliveries open_;
+  deliveries open_{true};
   unsaved_answers unsaved_;
   instant next_expiry_{};
 };

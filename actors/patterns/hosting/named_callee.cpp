@@ -73,7 +73,7 @@ private:
 
   caf::actor target_;
   backlog waiting_{shared().carrier};
-  deliveries open_;
+  deliveries open_{false};
 };
 
 } // namespace

@@ -1,5 +1,6 @@
 #include "actors/patterns/links/link_base.hpp"
 
+#include "actors/runtime/link_messages.hpp"
 #include "topology/attributes.hpp"
 
 namespace rapid::detail {
@@ -18,6 +19,16 @@ constexpr std::chrono::seconds removal_grace{10};
 
 /// An idle link pings so often, to keep its reading of the peer's clock fresh.
 constexpr duration idle_ping_gap = std::chrono::seconds{50};
+
+std::optional<std::string> wire_clash_with(const member& peer) {
+  auto tag = peer.tags().find(wire_tag);
+  auto theirs = tag == peer.tags().end() ? std::string_view{} : tag->second;
+  if (theirs == own_wire)
+    return std::nullopt;
+  auto name = [](std::string_view wire) { return wire.empty() ? "0.17" : printable(wire); };
+  return "it runs CAF " + name(theirs) + " and this process CAF " + name(own_wire)
+         + ", whose wire formats differ; build all that use the patterns on one of them";
+}
 
 } // namespace
 
@@ -57,6 +68,8 @@ void link_base::wire_life() {
   wiring()
       .call<dial_wanted>([this](auto) {
         const auto& peer = task_.peer;
+        if (auto clash = wire_clash_with(peer))
+          return tell(caf::actor{this}, dialed{nullptr, *clash});
         shared().carrier->dial(peer.address(), peer.tags().find(port_tag)->second, this);
       })
       .call<open_wanted>([this](auto) { greet(std::exchange(has_greeted_, true)); })

@@ -20,8 +20,7 @@ struct old_entry {
 
 inline caf::message write_old_entry(const member_id& from, const member_id& to,
                                     const directory& own) {
-  std::vector<std::string>
-      descriptions; // The entry and the interface, with a zero after each part.
+  string_list descriptions; // The entry and the interface, with a zero after each part.
   std::vector<caf::actor> actors;
   for (const auto& [entry, each] : *own.offers) {
     if (!each.plain)
@@ -31,7 +30,7 @@ inline caf::message write_old_entry(const member_id& from, const member_id& to,
       text += signature + '\0';
     actors.push_back(each.plain);
   }
-  return caf::make_message(old_entry_tag, from.high, from.low, to.high, to.low, own.settled,
+  return caf::make_message(old_entry_atom{}, from.high, from.low, to.high, to.low, own.settled,
                            std::move(descriptions), std::move(actors));
 }
 
@@ -40,8 +39,7 @@ template <class Take>
 auto on_old_entry(caf::scheduled_actor* self, Take take) {
   return [self, take](old_entry_atom, std::uint64_t from_high, std::uint64_t from_low,
                       std::uint64_t to_high, std::uint64_t to_low, std::uint64_t settled,
-                      const std::vector<std::string>& descriptions,
-                      const std::vector<caf::actor>& actors) {
+                      const string_list& descriptions, const std::vector<caf::actor>& actors) {
     old_entry told{{from_high, from_low}, {to_high, to_low}, settled};
     told.sender = caf::actor_cast<caf::actor>(self->current_sender());
     for (std::size_t i = 0; i < std::min(descriptions.size(), actors.size()); ++i) {

@@ -21,11 +21,11 @@ std::vector<member> only_in(const std::vector<member>& these, const std::vector<
 
 } // namespace
 
-caf::group make_filtered_views(caf::actor_system& system, const membership& member,
-                               const std::string& tag) {
+rapid::group make_filtered_views(caf::actor_system& system, const membership& member,
+                                 const std::string& tag) {
   auto group = caf::make_counted<replay_group>(system, "rapid.views." + tag);
   system.spawn<caf::hidden>([group, member, tag](caf::event_based_actor* self) -> caf::behavior {
-    join_group(self, member.views());
+    member.views().join(self);
     self->monitor(member.actor());
     on_down(self, [self](const auto&...) { self->quit(); });
     self->attach_functor([group] { group->stop(); });
@@ -44,7 +44,7 @@ caf::group make_filtered_views(caf::actor_system& system, const membership& memb
                      });
     }};
   });
-  return {group.get()};
+  return group->handle();
 }
 
 } // namespace rapid::detail

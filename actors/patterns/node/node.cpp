@@ -17,6 +17,7 @@
 #include "actors/patterns/node/reporter.hpp"
 #include "actors/patterns/state/memory_keeper.hpp"
 #include "actors/patterns/state/store_keeper.hpp"
+#include "actors/runtime/link_messages.hpp"
 #include "actors/runtime/remote/caf_carrier.hpp"
 #include "rapid/patterns.hpp"
 #include "topology/attributes.hpp"
@@ -121,7 +122,7 @@ struct node::parts {
   std::shared_ptr<group_table> groups = std::make_shared<group_table>(links);
   caf::actor lease_keeper;
   std::mutex mutex;
-  std::map<std::string, caf::group> views;
+  std::map<std::string, rapid::group> views;
   std::set<std::pair<std::string, bool>> hosted;
 };
 
@@ -129,7 +130,7 @@ caf::actor_system& node::system() const noexcept {
   return parts_->shared.system();
 }
 
-caf::group node::views(const std::string& tag) const {
+rapid::group node::views(const std::string& tag) const {
   const std::lock_guard lock{parts_->mutex};
   auto& group = parts_->views[tag];
   if (!group)
@@ -137,7 +138,7 @@ caf::group node::views(const std::string& tag) const {
   return group;
 }
 
-caf::group node::group(const std::string& name) const {
+rapid::group node::group(const std::string& name) const {
   return parts_->groups->find_or_make(name).group;
 }
 
@@ -258,9 +259,11 @@ caf::expected<node> start(const membership& member, options given) {
     tell_exit(keeper, caf::exit_reason::user_shutdown);
     return number.error();
   }
+  tag_map tags{{std::string{port_tag}, *number}, {std::string{lease_tag}, to_tag(terms.stated)}};
+  if (!own_wire.empty())
+    tags.emplace(wire_tag, own_wire);
   if (port)
-    tell(member.actor(), add_tags{{{std::string{port_tag}, *number},
-                                   {std::string{lease_tag}, to_tag(terms.stated)}}});
+    tell(member.actor(), add_tags{std::move(tags)});
   return node{std::move(made)};
 }
 

@@ -213,8 +213,8 @@ void instance_life::answer_when_saved(caf::message answer) {
        answer = std::move(answer)](const caf::error& failure) mutable {
         if (failure)
           promise.deliver(failure);
-        else if (!promise.async() || !answer.empty())
-          promise.deliver(std::move(answer));
+        else
+          fulfil(std::move(promise), std::move(answer));
       },
       true);
 }

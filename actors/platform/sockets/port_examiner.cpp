@@ -30,12 +30,13 @@ public:
     deadline_.expires_after(examination::patience);
     deadline_.async_wait(
         [self = shared_from_this()](error_code error) { self->socket_.close(error); });
-    socket_.async_connect(endpoint_of<asio::ip::tcp::endpoint>(to_),
-                          [self = shared_from_this()](error_code error) { self->send(error); });
+    socket_.async_connect(
+        endpoint_of<asio::ip::tcp::endpoint>(to_),
+        [self = shared_from_this()](error_code error) { self->write_query(error); });
   }
 
 private:
-  void send(error_code error) {
+  void write_query(error_code error) {
     if (error)
       return finish(error == asio::error::connection_refused  ? finding::closed
                     : error == asio::error::operation_aborted ? finding::no_answer

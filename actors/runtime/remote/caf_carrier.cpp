@@ -8,6 +8,7 @@
 #include <caf/openssl/manager.hpp>
 #include <caf/openssl/publish.hpp>
 
+#include "actors/runtime/failures.hpp"
 #include "actors/runtime/link_messages.hpp"
 #include "actors/runtime/packing.hpp"
 #include "actors/runtime/remote/basp.hpp"
@@ -18,6 +19,12 @@
 namespace rapid::detail {
 
 namespace {
+
+#if CAF_MAJOR_VERSION >= 1
+/// Spares applications a call that they could only make too late.
+[[maybe_unused]] const bool are_io_types_registered =
+    (register_types(), caf::io::middleman::init_global_meta_objects(), true);
+#endif
 
 /// An idle connection is probed so often. That keeps a NAT from forgetting it, and finds a peer
 /// that has vanished.
@@ -47,9 +54,8 @@ public:
 
   void schedule(instant when, caf::strong_actor_ptr to, caf::message what) override {
     auto wait = when - std::min(when, now());
-    system_.clock().schedule_message(
-        system_.clock().now() + wait, std::move(to),
-        caf::make_mailbox_element(nullptr, caf::make_message_id(), {}, std::move(what)));
+    system_.clock().schedule_message(system_.clock().now() + wait, std::move(to),
+                                     make_mail(nullptr, caf::make_message_id(), std::move(what)));
   }
 
   patterns::store::date today() const override {
@@ -74,13 +80,13 @@ public:
     if (!port)
       return make_error(errc::cannot_start, "cannot open CAF's port " + std::to_string(given_.port)
                                                 + " on " + host + ": "
-                                                + system_.render(port.error())
+                                                + render(system_, port.error())
                                                 + "; set the patterns' bind or port");
     return std::to_string(*port);
   }
 
   void close_port(const caf::actor_addr& who) override {
-    caf::anon_send(broker_, caf::unpublish_atom::value, who, std::uint16_t{0});
+    caf::anon_send(broker_, caf::unpublish_atom_v, who, std::uint16_t{0});
   }
 
   void dial(const address& peer, const std::string& port, const caf::actor& listener) override {

@@ -4,6 +4,8 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <caf/io/scribe.hpp>
+#include <caf/openssl/manager.hpp>
 #include <caf/openssl/middleman_actor.hpp>
 
 #include "actors/runtime/dynamic_actor.hpp"
@@ -27,6 +29,17 @@ socket_address socket_address_of(const address& host, std::uint16_t port) {
   addrinfo* found = nullptr;
   auto failed = getaddrinfo(host.host().c_str(), std::to_string(port).c_str(), &hints, &found) != 0;
   return {failed ? nullptr : found, freeaddrinfo};
+}
+
+caf::actor spawn_tls_middleman(caf::actor_system& system) {
+#if CAF_MAJOR_VERSION >= 1
+  // The shared library does not export `make_middleman_actor`, but a manager's start calls it.
+  const std::unique_ptr<caf::actor_system_module> spare{caf::openssl::manager::make(system)};
+  spare->start();
+  return caf::actor_cast<caf::actor>(static_cast<caf::openssl::manager&>(*spare).actor_handle());
+#else
+  return caf::actor_cast<caf::actor>(caf::openssl::make_middleman_actor(system, broker_of(system)));
+#endif
 }
 
 /// CAF's connect blocks its thread for minutes on a silent host, and the actor system's end waits
@@ -92,16 +105,13 @@ private:
   void shake_hands() {
     is_shaking_hands_ = true;
     wake_at(now() + handshake_patience);
-    auto broker = broker_of(system());
     if (system().has_openssl_manager()) {
       close(std::exchange(socket_, -1));
-      middleman_ =
-          caf::actor_cast<caf::actor>(caf::openssl::make_middleman_actor(system(), broker));
-      send_request(middleman_,
-                   caf::make_message(caf::connect_atom::value, task_.to.host(), task_.port));
+      middleman_ = spawn_tls_middleman(system());
+      send_request(middleman_, caf::make_message(caf::connect_atom_v, task_.to.host(), task_.port));
     } else {
       auto scribe = system().middleman().backend().new_scribe(std::exchange(socket_, -1));
-      send_request(broker, caf::make_message(caf::connect_atom::value, scribe, task_.port));
+      send_request(broker_of(system()), caf::make_message(caf::connect_atom_v, scribe, task_.port));
     }
   }
 

@@ -36,7 +36,7 @@ public:
 private:
   caf::behavior make_behavior() override {
     detail::follow(this, *node_);
-    detail::join_group(this, node_->events());
+    node_->events().join(this);
     detail::tell(node_->broadcaster(), serve_queries{caf::actor_cast<query_handler>(ctrl())});
     monitor(node_->actor());
     detail::on_down(this, [this, kept = caf::actor{this}](const auto&, const caf::error& reason) {

@@ -5,6 +5,7 @@
 namespace transactions {
 
 using namespace std::chrono_literals;
+using rapid::portable::mail; // On CAF 1.x alone, write self->mail(…).
 
 namespace {
 
@@ -19,11 +20,12 @@ caf::behavior run_all_to_all(caf::event_based_actor* self, const rapid::membersh
                              const rapid::patterns::node& node) {
   auto candidates = std::make_shared<std::map<rapid::member_id, caf::actor>>();
   auto set_tag = [=](const std::string& key, const std::string& value) {
-    caf::anon_send(member.actor(), rapid::add_tags{{{key, value}}});
+    rapid::portable::send_to(member.actor(), rapid::add_tags{{{key, value}}});
   };
-  node.register_actor("detector", caf::actor{self});
-  self->join(member.views());
-  self->delayed_send(self, 5s, caf::tick_atom::value);
+  if (auto error = node.register_actor("detector", caf::actor{self}))
+    self->quit(error);
+  member.views().join(self);
+  mail(self, caf::tick_atom_v).delay(5s).send(self);
   return {
       [=](const rapid::view_change& change) {
         auto all = change.view.members();
@@ -44,12 +46,13 @@ caf::behavior run_all_to_all(caf::event_based_actor* self, const rapid::membersh
       [=](caf::tick_atom) {
         set_tag("suspects", "");
         for (const auto& [id, candidate] : *candidates)
-          self->request(candidate, 2s, caf::ping_atom::value)
+          mail(self, caf::ping_atom_v)
+              .request(candidate, 2s)
               .then([](caf::pong_atom) {},
                     [=, id = id](const caf::error&) { set_tag("suspects", to_string(id)); });
-        self->delayed_send(self, 5s, caf::tick_atom::value);
+        mail(self, caf::tick_atom_v).delay(5s).send(self);
       },
-      [](caf::ping_atom) { return caf::pong_atom::value; },
+      [](caf::ping_atom) { return caf::pong_atom_v; },
   };
 }
 

@@ -14,8 +14,8 @@ namespace transactions {
 struct config : caf::actor_system_config {
   config() {
     load<caf::io::middleman>();
-    add_message_type<fencing_token>("fencing_token");
-    set("scheduler.policy", caf::atom("sharing"));
+    rapid::portable::share_work(*this);
+    rapid::portable::add_type<fencing_token>(*this, "fencing_token");
     rapid::configure(*this);
     opt_group{custom_options_, "global"}
         .add(role, "role", "sequencer, data or client")
@@ -64,7 +64,7 @@ caf::error run(config& given) {
   if (!member)
     return member.error();
   auto error = play(system, given, *member);
-  caf::anon_send(member->actor(), rapid::leave{});
+  rapid::portable::send_to(member->actor(), rapid::leave{});
   return error;
 }
 
@@ -73,7 +73,7 @@ caf::error run(config& given) {
 int main(int argc, char** argv) {
   transactions::config given;
   auto error = given.parse(argc, argv);
-  if (!error && !given.cli_helptext_printed)
+  if (!error && !rapid::portable::helptext_printed(given))
     error = transactions::run(given);
   if (error)
     std::cerr << rapid::describe(error) << '\n';

@@ -5,6 +5,7 @@
 namespace transactions {
 
 using namespace std::chrono_literals;
+using rapid::portable::mail; // On CAF 1.x alone, write self->mail(…).
 
 sequencer::behavior_type run_sequencer(sequencer::pointer, const rapid::patterns::instance& own) {
   // Each instance has a range of its own, above those of all before it.
@@ -30,7 +31,8 @@ data_server::behavior_type run_data_server(data_server::pointer self,
       return accept();
     // The server follows the lineage that its own member is in, and refuses all others.
     auto answer = self->make_response_promise<bool>();
-    self->request(member.actor(), 5s, rapid::get_view{})
+    mail(self, rapid::get_view{})
+        .request(member.actor(), 5s)
         .then(
             [=](const rapid::view& latest) mutable {
               if (latest.lineage() != fence->lineage)
@@ -48,19 +50,22 @@ caf::behavior run_client(caf::event_based_actor* self, const rapid::patterns::no
   auto servers = node.router<data_server>("data", "role=data", rapid::patterns::routing::by_key);
   auto committed = std::make_shared<std::uint64_t>(0);
   auto again = [=] {
-    gap == 0s ? self->send(self, caf::put_atom::value)
-              : self->delayed_send(self, gap, caf::put_atom::value);
+    if (gap == 0s)
+      mail(self, caf::put_atom_v).send(self);
+    else
+      mail(self, caf::put_atom_v).delay(gap).send(self);
   };
-  auto back_off = [=](const caf::error&) { self->delayed_send(self, 10ms, caf::put_atom::value); };
+  auto back_off = [=](const caf::error&) { mail(self, caf::put_atom_v).delay(10ms).send(self); };
   again();
-  self->delayed_send(self, 1s, caf::tick_atom::value);
+  mail(self, caf::tick_atom_v).delay(1s).send(self);
   return {
       [=](caf::put_atom) {
-        self->request(serials, caf::infinite, caf::get_atom::value)
+        mail(self, caf::get_atom_v)
+            .request(serials, caf::infinite)
             .then(
                 [=](const fencing_token& token, std::uint64_t serial) {
-                  self->request(servers, caf::infinite, "row " + std::to_string(serial % 100),
-                                token, serial)
+                  mail(self, "row " + std::to_string(serial % 100), token, serial)
+                      .request(servers, caf::infinite)
                       .then(
                           [=](bool accepted) {
                             *committed += accepted ? 1 : 0;
@@ -72,7 +77,7 @@ caf::behavior run_client(caf::event_based_actor* self, const rapid::patterns::no
       },
       [=](caf::tick_atom) {
         say("committed " + std::to_string(*committed));
-        self->delayed_send(self, 1s, caf::tick_atom::value);
+        mail(self, caf::tick_atom_v).delay(1s).send(self);
       },
   };
 }

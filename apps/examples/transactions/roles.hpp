@@ -10,12 +10,12 @@ namespace transactions {
 using rapid::patterns::fencing_token;
 
 /// Hands out serial numbers, each with the token of the instance that did.
-using sequencer =
-    caf::typed_actor<caf::replies_to<caf::get_atom>::with<fencing_token, std::uint64_t>>;
+using sequencer = caf::typed_actor<
+    rapid::portable::signature<caf::result<fencing_token, std::uint64_t>(caf::get_atom)>>;
 
 /// Stores a write to a row under a serial number.
 using data_server =
-    caf::typed_actor<caf::replies_to<std::string, fencing_token, std::uint64_t>::with<bool>>;
+    caf::typed_actor<rapid::portable::signature<bool(std::string, fencing_token, std::uint64_t)>>;
 
 /// Writes a whole line at once, since several actors print.
 inline void say(const std::string& line) {

@@ -71,6 +71,65 @@ BOOST_AUTO_TEST_CASE(all_broadcasts_share_one_budget_and_a_full_queue_refuses) {
   BOOST_TEST(own.machine->has_room());
 }
 
+BOOST_AUTO_TEST_CASE(a_sender_that_is_always_busy_still_repeats) {
+  host_0<broadcast_sending> own{200};
+  for (std::uint64_t ticket = 1; ticket <= 50; ++ticket)
+    own.on(broadcast_wanted{ticket, {.name = "deploy"}});
+  // With no repeats, a second's budget would reach beyond that event.
+  auto first_tries = 21 * int{broadcast_sending::packets_at_once} / 200;
+  auto sent = own.wait(1s);
+  BOOST_TEST(times_in(sent, "broadcast to") == 20 * int{broadcast_sending::packets_at_once});
+  BOOST_TEST(own.sent<wire::broadcast>().serial < static_cast<std::uint64_t>(first_tries));
+}
+
+BOOST_AUTO_TEST_CASE(an_event_that_nobody_has_fails_when_its_sender_loses_its_place) {
+  host_0<broadcast_sending> own;
+  own.on(broadcast_wanted{1, {.name = "deploy"}});
+  BOOST_TEST(own.on(place_changed{}) == "event_sent");
+  BOOST_TEST(own.told<event_sent>().is_given_up);
+}
+
+BOOST_AUTO_TEST_CASE(queries_that_are_over_make_room_for_the_next) {
+  host_0<broadcast_receiving> own;
+  auto ask = [&](std::uint64_t serial, std::uint64_t settled) {
+    auto query = own.event_of(1, serial, settled);
+    query.timeout = 1min;
+    return own.on(from(1, own.config, query));
+  };
+  constexpr auto most = broadcast_receiving::max_queries;
+  for (std::uint64_t serial = 1; serial <= most; ++serial)
+    ask(serial, 1);
+  BOOST_TEST(ask(most + 1, 1) == "");
+  BOOST_TEST(ask(most + 1, most + 1) == "broadcast_arrived; receipt to 1");
+}
+
+BOOST_AUTO_TEST_CASE(an_event_is_not_passed_on_to_those_who_joined_after_it) {
+  host_0<broadcast_receiving> own{4};
+  auto event = own.event_of(1, 1);
+  own.config = own.config->apply(*make_change({sample_member(7)}, {}));
+  own.remove(2);
+  own.on(from(1, own.config, event));
+  own.remove(1);
+  own.wait(10s);
+  BOOST_TEST(own.told<event_orphaned>().elders == 3U);
+  BOOST_TEST(own.told<event_orphaned>().config->size() == 4U);
+}
+
+BOOST_AUTO_TEST_CASE(a_younger_member_gives_the_older_the_time_that_many_events_take) {
+  host_0<broadcast_receiving> own{100};
+  auto youngest = (*own.config)[99];
+  own.on(place_changed{youngest.id(), own.config});
+  auto sender = std::stoul(host_number((*own.config)[0].address()));
+  for (std::uint64_t serial = 1; serial <= 100; ++serial) {
+    auto event = own.event_of(sender, serial);
+    event.target = wire::abbreviate(youngest.id());
+    own.on(from(sender, own.config, event));
+  }
+  own.on(place_changed{youngest.id(), own.config->apply(*removal_of(sender))});
+  BOOST_TEST(own.wait(5s) == "");
+  BOOST_TEST(times_in(own.wait(30s), "event_orphaned") == 100);
+}
+
 BOOST_AUTO_TEST_CASE(each_copy_gets_a_receipt_and_only_the_first_arrives) {
   host_0<broadcast_receiving> own;
   auto first = own.event_of(1, 1);

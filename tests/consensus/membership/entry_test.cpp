@@ -153,6 +153,18 @@ BOOST_FIXTURE_TEST_CASE(the_least_id_founds_with_the_backing_of_a_majority, seed
   BOOST_TEST(answer(1, true) == "founding_agreed");
 }
 
+BOOST_FIXTURE_TEST_CASE(one_that_would_found_alone_waits_while_its_joiner_is_answered,
+                        transcript<founding>) {
+  options.seeds = {seed_at(1)};
+  options.founds_alone = true;
+  start(join_task{.self = sample_member(0), .may_found = true});
+  wait(options.times.search_time() - 100ms);
+  on(from(5, wire::header{},
+          wire::join_reply{sample_member(0).id(), wire::join_outcome::observers}));
+  BOOST_TEST(times_in(wait(options.times.search_time() - 100ms), "founding_agreed") == 0);
+  BOOST_TEST(times_in(wait(10s), "founding_agreed") > 0);
+}
+
 BOOST_FIXTURE_TEST_CASE(nobody_founds_or_backs_while_a_seed_is_in_a_cluster, seed_of_three) {
   begin(true);
   all_answer();

@@ -17,27 +17,6 @@
 
 namespace rapid::detail {
 
-/// Says before each message whether an instance may work.
-class instance_gate {
-public:
-  enum class verdict { work, wait, end };
-
-  virtual ~instance_gate() = default;
-
-  /// With `wait`, the gate has kept the actor, and will have it resumed.
-  virtual verdict admit(caf::scheduled_actor& actor) = 0;
-
-  // For a life cycle. A turn is the application's function, or one message.
-  virtual void begin(caf::scheduled_actor&) {}
-  /// Returns true if the actor is not to see the message.
-  virtual bool take(caf::mailbox_element&) { return false; }
-  virtual void end_turn() {}
-  virtual void note_end(const caf::error&) {}
-
-  /// Whether the application's function has returned.
-  std::atomic<bool> has_started = false;
-};
-
 using instance_factory = std::function<caf::actor(caf::actor_system&, const patterns::instance&,
                                                   std::shared_ptr<instance_gate>)>;
 
@@ -49,57 +28,50 @@ caf::error error_of_exception(const std::exception_ptr& thrown);
 
 /// An actor that takes a message only if its gate lets it.
 template <class Self, class Behavior>
-class leased final : public Self {
+class leased final : public gated<Self> {
 public:
   leased(caf::actor_config& config, std::function<Behavior(Self*)> start,
          std::shared_ptr<instance_gate> gate)
-      : Self(config), start_(std::move(start)), gate_(std::move(gate)) {
+      : gated<Self>(config, std::move(gate)), start_(std::move(start)) {
     this->set_exception_handler(
         [](std::exception_ptr& thrown) { return error_of_exception(thrown); });
   }
 
-  caf::resumable::resume_result resume(caf::execution_unit* unit, std::size_t most) override {
+  caf::resumable::resume_result resume(execution_unit* unit, std::size_t most) override {
     auto result = caf::resumable::resume_later;
     for (auto left = std::min<std::size_t>(most, 32);
          left > 0 && result == caf::resumable::resume_later; --left) {
-      auto verdict = gate_->admit(*this);
+      auto verdict = this->gate_->admit(*this);
       if (verdict == instance_gate::verdict::wait)
         return caf::resumable::awaiting_message;
       if (verdict == instance_gate::verdict::end) {
         this->context(unit);
         this->quit(make_error(errc::unreachable, "the instance's lease has run out"));
-        if (this->finalize())
+        if (this->end_if_done())
           return caf::resumable::done;
       }
-      result = Self::resume(unit, 1);
+      result = this->take_one(unit);
     }
     return result;
   }
 
-  using Self::consume;
-  caf::invoke_message_result consume(caf::mailbox_element& mail) override {
-    auto result = gate_->take(mail) ? caf::invoke_message_result::consumed : Self::consume(mail);
-    gate_->end_turn();
-    return result;
-  }
-
-  bool cleanup(caf::error&& reason, caf::execution_unit* unit) override {
-    gate_->note_end(reason);
-    return Self::cleanup(std::move(reason), unit);
-  }
-
 protected:
-  Behavior make_behavior() override {
-    gate_->begin(*this);
+  typename Self::behavior_type make_behavior() override {
+    this->gate_->begin(*this);
     auto made = start_(this);
-    gate_->has_started = true;
-    gate_->end_turn();
-    return made;
+    this->gate_->has_started = true;
+    this->gate_->end_turn();
+    if constexpr (std::is_same_v<Behavior, typename Self::behavior_type>) {
+      return made;
+    } else { // The same interface, spelled in another way.
+      auto same = Self::behavior_type::make_empty_behavior();
+      same.unbox() = std::move(made.unbox());
+      return same;
+    }
   }
 
 private:
   std::function<Behavior(Self*)> start_;
-  std::shared_ptr<instance_gate> gate_;
 };
 
 struct instance_recipe {

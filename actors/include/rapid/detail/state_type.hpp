@@ -5,8 +5,7 @@
 #include <memory>
 #include <typeinfo>
 
-#include <caf/deserializer.hpp>
-#include <caf/serializer.hpp>
+#include "rapid/caf.hpp"
 
 namespace rapid::detail {
 
@@ -14,16 +13,14 @@ namespace rapid::detail {
 struct state_type {
   const std::type_info* id;
   std::shared_ptr<void> (*make)();
-  caf::error (*write)(caf::serializer&, void*);
-  caf::error (*read)(caf::deserializer&, void*);
+  caf::error (*write)(state_writer&, void*);
+  caf::error (*read)(state_reader&, void*);
 };
 
 template <class State>
 inline constexpr state_type state_type_of{
     &typeid(State), []() -> std::shared_ptr<void> { return std::make_shared<State>(); },
-    [](caf::serializer& sink, void* x) -> caf::error { return sink(*static_cast<State*>(x)); },
-    [](caf::deserializer& source, void* x) -> caf::error {
-      return source(*static_cast<State*>(x));
-    }};
+    [](state_writer& sink, void* x) { return inspect_whole(sink, *static_cast<State*>(x)); },
+    [](state_reader& source, void* x) { return inspect_whole(source, *static_cast<State*>(x)); }};
 
 } // namespace rapid::detail
