@@ -9,7 +9,7 @@ add_library(rapid STATIC
   platform/sockets/port_examiner.cpp platform/sockets/socket_transport.cpp platform/sockets/stream_listener.cpp
   platform/sockets/stream_sender.cpp platform/state_folder.cpp platform/timer_queue.cpp
   runtime/custom_monitor.cpp
-  runtime/error.cpp runtime/node_id.cpp runtime/replay_group.cpp runtime/group.cpp
+  runtime/error.cpp runtime/node_id.cpp runtime/replay_group.cpp runtime/group.cpp runtime/group_flow.cpp
   runtime/type_registry.cpp)
 add_library(rapid::rapid ALIAS rapid)
 rapid_library(rapid rapid)

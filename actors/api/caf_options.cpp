@@ -1,7 +1,7 @@
 #include "actors/api/caf_options.hpp"
 
 #include "actors/api/option_table.hpp"
-#include "actors/runtime/caf_config.hpp"
+#include "actors/runtime/list_setting.hpp"
 #include "topology/tag_text.hpp"
 
 namespace rapid {
@@ -67,7 +67,8 @@ void configure(caf::actor_system_config& config) {
   for (const auto& each : detail::all_options())
     std::visit(
         [&](auto field) {
-          adder.add<decltype(held_as(field))>(std::string{each.name}, std::string{each.help});
+          adder.add<detail::declared_as<decltype(held_as(field))>>(std::string{each.name},
+                                                                   std::string{each.help});
         },
         each.field);
 }

@@ -301,7 +301,7 @@ private:
     return caf::unit;
   }
 
-  void add_subscriber(const group& to, const caf::actor_addr& who) {
+  void add_subscriber(const actor_group& to, const caf::actor_addr& who) {
     auto actor = caf::actor_cast<caf::strong_actor_ptr>(who);
     if (static_cast<replay_group*>(to.get())->subscribe(actor) && subscribers_.insert(who).second)
       self()->monitor(actor);

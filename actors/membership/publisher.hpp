@@ -11,8 +11,8 @@ class publisher {
 public:
   explicit publisher(caf::actor_system& system);
 
-  group views() const { return views_->handle(); }
-  group statuses() const { return statuses_->handle(); }
+  actor_group views() const { return views_->handle(); }
+  actor_group statuses() const { return statuses_->handle(); }
   const caf::intrusive_ptr<replay_group>& events() const noexcept { return events_; }
   const view& last_view() const noexcept { return view_; }
   const status& last_status() const noexcept { return status_; }

@@ -8,7 +8,7 @@ namespace {
 /// CAF's own kinds of attachables have small numbers.
 constexpr std::size_t group_token = 0x7261'7069;
 
-detail::replay_group* source_of(const group& handle) {
+detail::replay_group* source_of(const actor_group& handle) {
   return dynamic_cast<detail::replay_group*>(handle.get());
 }
 
@@ -33,30 +33,21 @@ private:
 
 } // namespace
 
-void group::enter(const caf::strong_actor_ptr& who) const {
+void actor_group::enter(const caf::strong_actor_ptr& who) const {
   if (auto* source = source_of(*this); source != nullptr && source->subscribe(who))
     who->get()->attach(caf::attachable_ptr{new group_exit{source, who.get()}});
 }
 
-void group::exit(const caf::strong_actor_ptr& who) const {
+void actor_group::exit(const caf::strong_actor_ptr& who) const {
   if (auto* source = source_of(*this)) {
     source->unsubscribe(who.get());
     who->get()->detach({group_token, source});
   }
 }
 
-void group::post(caf::message content) const {
+void actor_group::post(caf::message content) const {
   if (auto* source = source_of(*this))
     source->pass_to_inlet(std::move(content), nullptr);
-}
-
-std::shared_ptr<void> group::tap(std::function<void(const caf::message*)> take) const {
-  auto held = std::make_shared<const detail::replay_group::tap>(std::move(take));
-  if (auto* source = source_of(*this))
-    source->add_tap(held);
-  else
-    (*held)(nullptr);
-  return std::const_pointer_cast<detail::replay_group::tap>(held);
 }
 
 } // namespace rapid

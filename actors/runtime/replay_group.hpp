@@ -42,8 +42,8 @@ public:
 };
 #endif
 
-/// What stands behind a `group`. It greets each new subscriber with the current state, and only its
-/// owner can publish.
+/// What stands behind an `actor_group`. It greets each new subscriber with the current state, and
+/// only its owner can publish.
 class replay_group final : public group_source {
 public:
   /// Gets each message, and null at the end. It must not block.
@@ -53,7 +53,7 @@ public:
   replay_group(caf::actor_system& system, std::string name, caf::actor inlet = {})
       : group_source(system, std::move(name)), inlet_(std::move(inlet)) {}
 
-  group handle() { return group_base{this}; }
+  actor_group handle() { return group_base{this}; }
 
   /// Sends `news` to all subscribers. Later ones get what `greeting` makes instead.
   void publish(const caf::message& news, std::function<caf::message()> greeting);

@@ -6,7 +6,7 @@
 #include <caf/event_based_actor.hpp>
 #include <rapid/rapid.hpp>
 
-caf::behavior listener(caf::event_based_actor* self, const rapid::group& views) {
+caf::behavior listener(caf::event_based_actor* self, const rapid::actor_group& views) {
   views.join(self); // The current view arrives first, then each change, in order.
   return {[](const rapid::view_change& change) {
     for (const auto& member : change.joined)

@@ -14,7 +14,7 @@ namespace {
 struct groups_fixture : cluster_fixture {
   groups_fixture() { form(2); }
 
-  const group& views() const { return at(0).member->views(); }
+  const actor_group& views() const { return at(0).member->views(); }
 
   void grow_to(std::size_t size) {
     start(size - 1, {0});

@@ -94,6 +94,12 @@ private:
   caf::intrusive_ptr<caf::ref_counted> source_;
 };
 
+/// Has `self` call `take` with each of the group's messages, and with null at their end. Until the
+/// result is disposed of or dropped, it keeps `flow` and the actor alive.
+std::shared_ptr<caf::disposable> feed_flow(caf::scheduled_actor& self, const group_base& source,
+                                           std::shared_ptr<void> flow,
+                                           std::function<void(const caf::message*)> take);
+
 } // namespace rapid::detail
 
 #else
@@ -114,7 +120,7 @@ struct signature<caf::result<Answers...>(Parts...)> {
 };
 
 template <class Answer, class... Parts>
-using signature_of = typename caf::replies_to<Parts...>::template with<Answer>;
+using signature_of = caf::typed_mpi<caf::detail::type_list<Parts...>, caf::output_tuple<Answer>>;
 
 using execution_unit = caf::execution_unit;
 using state_writer = caf::serializer;
@@ -272,13 +278,14 @@ namespace rapid {
 
 /// What actors join to get messages: a member's views, say. Copies refer to the same, and any
 /// thread may use them. On CAF 0.17 it is a `caf::group` too.
-class group : public detail::group_base {
+class actor_group : public detail::group_base {
 public:
   /// Makes one that has no messages.
-  group() = default;
+  actor_group() = default;
 
   /// The library makes these.
-  group(detail::group_base base) : detail::group_base(std::move(base)) {} // NOLINT(*-explicit-*)
+  actor_group(detail::group_base base)
+      : detail::group_base(std::move(base)) {} // NOLINT(*-explicit-*)
 
   /// From now on the actor gets the group's messages, until it leaves or ends. Where there is a
   /// current view or status, that comes first. `self` is any actor's own pointer, a scoped actor or
@@ -307,17 +314,15 @@ public:
   auto observe(Self* self) const {
     auto start = [source = *this, self] {
       auto out = std::make_shared<caf::flow::multicaster<Item>>(self);
-      // Only the actor may touch the flow, or be the last to let go of it.
-      auto held = source.tap([self, alive = caf::strong_actor_ptr{self->ctrl()},
-                              weak = std::weak_ptr{out}](const caf::message* news) {
-        self->schedule_fn([weak, copy = news ? *news : caf::message{}, is_end = !news] {
-          if (auto to = weak.lock(); to && is_end)
-            to->close();
-          else if (to && copy.template match_elements<Item>())
-            to->push(copy.template get_as<Item>(0));
-        });
-      });
-      return out->as_observable().do_finally([out, held]{}).as_observable();
+      auto take = [to = out.get()](const caf::message* news) {
+        if (news == nullptr)
+          to->close();
+        else if (news->match_elements<Item>())
+          to->push(news->get_as<Item>(0));
+      };
+      auto feed = detail::feed_flow(*self, source, out, take);
+      auto end = [feed] { feed->dispose(); };
+      return out->as_observable().do_finally(end).as_observable();
     };
     return self->make_observable().defer(start).as_observable();
   }
@@ -327,9 +332,6 @@ private:
   void enter(const caf::strong_actor_ptr& who) const;
   void exit(const caf::strong_actor_ptr& who) const;
   void post(caf::message content) const;
-
-  /// Calls `take` with each message, and with null at the end, for as long as the result lives.
-  std::shared_ptr<void> tap(std::function<void(const caf::message*)> take) const;
 };
 
 } // namespace rapid
@@ -337,7 +339,7 @@ private:
 #if CAF_MAJOR_VERSION < 1
 /// In a message it is a `caf::group`, as it was in release 0.1.0.
 template <>
-struct caf::detail::implicit_conversions<rapid::group> {
+struct caf::detail::implicit_conversions<rapid::actor_group> {
   using type = caf::group;
 };
 #endif

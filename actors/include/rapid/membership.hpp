@@ -114,16 +114,16 @@ public:
 
   /// Join this group to get the current view and then each change, in order, as `view_change` and
   /// nothing else.
-  const group& views() const noexcept { return views_; }
+  const actor_group& views() const noexcept { return views_; }
 
   /// Join this group to get the current `status` and then each change.
-  const group& statuses() const noexcept { return statuses_; }
+  const actor_group& statuses() const noexcept { return statuses_; }
 
   /// Takes events and queries for the cluster.
   broadcast_actor broadcaster() const { return caf::actor_cast<broadcast_actor>(actor_); }
 
   /// Join this group to get each `user_event` from now on.
-  const group& events() const noexcept { return events_; }
+  const actor_group& events() const noexcept { return events_; }
 
   /// The address that other members dial.
   const rapid::address& address() const noexcept { return address_; }
@@ -134,7 +134,7 @@ public:
 private:
   friend struct detail::maker;
   friend class detail::member_services;
-  membership(membership_actor actor, group views, group statuses, group events,
+  membership(membership_actor actor, actor_group views, actor_group statuses, actor_group events,
              rapid::address address, bool has_key,
              std::shared_ptr<detail::member_services> services)
       : actor_(std::move(actor)), views_(std::move(views)), statuses_(std::move(statuses)),
@@ -142,9 +142,9 @@ private:
         services_(std::move(services)) {}
 
   membership_actor actor_;
-  group views_;
-  group statuses_;
-  group events_;
+  actor_group views_;
+  actor_group statuses_;
+  actor_group events_;
   rapid::address address_;
   bool has_key_;
   std::shared_ptr<detail::member_services> services_;

@@ -91,11 +91,11 @@ class node {
 public:
   /// Join this group to get the members with that tag, now and after each change, as
   /// `filtered_view`.
-  rapid::group views(const std::string& tag) const;
+  actor_group views(const std::string& tag) const;
 
   /// What is sent to this group reaches its subscribers on all members, at most once, and without
   /// its sender.
-  rapid::group group(const std::string& name) const;
+  actor_group group(const std::string& name) const;
 
   /// Makes a local actor reachable under `name`, until it ends or another takes the name. As any
   /// actor that other nodes know of, it ends only when it quits or is sent an exit message.

@@ -12,7 +12,7 @@ public:
   static constexpr std::size_t max_groups = 4096;
 
   struct entry {
-    rapid::group group;
+    actor_group group;
     /// Null on a client.
     caf::actor relay;
   };

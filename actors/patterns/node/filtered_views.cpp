@@ -21,8 +21,8 @@ std::vector<member> only_in(const std::vector<member>& these, const std::vector<
 
 } // namespace
 
-rapid::group make_filtered_views(caf::actor_system& system, const membership& member,
-                                 const std::string& tag) {
+actor_group make_filtered_views(caf::actor_system& system, const membership& member,
+                                const std::string& tag) {
   auto group = caf::make_counted<replay_group>(system, "rapid.views." + tag);
   system.spawn<caf::hidden>([group, member, tag](caf::event_based_actor* self) -> caf::behavior {
     member.views().join(self);

@@ -5,7 +5,7 @@
 namespace rapid::detail {
 
 /// A group that gets a `filtered_view` whenever the members with that tag change.
-rapid::group make_filtered_views(caf::actor_system& system, const membership& member,
-                                 const std::string& tag);
+actor_group make_filtered_views(caf::actor_system& system, const membership& member,
+                                const std::string& tag);
 
 } // namespace rapid::detail

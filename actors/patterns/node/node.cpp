@@ -122,7 +122,7 @@ struct node::parts {
   std::shared_ptr<group_table> groups = std::make_shared<group_table>(links);
   caf::actor lease_keeper;
   std::mutex mutex;
-  std::map<std::string, rapid::group> views;
+  std::map<std::string, actor_group> views;
   std::set<std::pair<std::string, bool>> hosted;
 };
 
@@ -130,7 +130,7 @@ caf::actor_system& node::system() const noexcept {
   return parts_->shared.system();
 }
 
-rapid::group node::views(const std::string& tag) const {
+actor_group node::views(const std::string& tag) const {
   const std::lock_guard lock{parts_->mutex};
   auto& group = parts_->views[tag];
   if (!group)
@@ -138,7 +138,7 @@ rapid::group node::views(const std::string& tag) const {
   return group;
 }
 
-rapid::group node::group(const std::string& name) const {
+actor_group node::group(const std::string& name) const {
   return parts_->groups->find_or_make(name).group;
 }
 
