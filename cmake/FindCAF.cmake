@@ -1,8 +1,16 @@
 # Finds the C++ Actor Framework: by its own CMake package, or else as Debian ships 0.17, with none.
 # Defines CAF::core, CAF::io, CAF::openssl and CAF_VERSION.
 
+# A package that the user has pointed to goes first, and then the system's headers. CMake's own search
+# would prefer any package that lies about, in /opt, say.
 if(NOT CAF_INCLUDE_DIR)
-  find_package(CAF CONFIG QUIET)
+  find_package(CAF CONFIG QUIET NO_CMAKE_SYSTEM_PATH NO_SYSTEM_ENVIRONMENT_PATH NO_CMAKE_PACKAGE_REGISTRY)
+  if(NOT CAF_FOUND)
+    find_path(CAF_INCLUDE_DIR caf/group.hpp) # CAF 1.x has no such header.
+  endif()
+  if(NOT CAF_FOUND AND NOT CAF_INCLUDE_DIR)
+    find_package(CAF CONFIG QUIET)
+  endif()
   if(CAF_FOUND)
     if(NOT TARGET CAF::io OR NOT TARGET CAF::openssl)
       set(CAF_FOUND FALSE)
@@ -15,7 +23,6 @@ if(NOT CAF_INCLUDE_DIR)
   endif()
 endif()
 
-find_path(CAF_INCLUDE_DIR caf/actor_system.hpp)
 foreach(caf_part core io openssl)
   find_library(CAF_${caf_part}_LIBRARY caf_${caf_part})
   mark_as_advanced(CAF_INCLUDE_DIR CAF_${caf_part}_LIBRARY)
@@ -24,9 +31,6 @@ endforeach()
 if(CAF_INCLUDE_DIR)
   file(STRINGS "${CAF_INCLUDE_DIR}/caf/config.hpp" caf_line REGEX "^#define CAF_VERSION [0-9]+")
   string(REGEX MATCH "[0-9]+" caf_number "${caf_line}")
-  if(NOT caf_number)
-    set(caf_number 0) # CAF 1.x without its CMake package.
-  endif()
   math(EXPR caf_major "${caf_number} / 10000")
   math(EXPR caf_minor "${caf_number} / 100 % 100")
   math(EXPR caf_patch "${caf_number} % 100")

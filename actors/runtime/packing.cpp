@@ -44,9 +44,11 @@ caf::error try_packing(Step step, const std::string& where) {
 caf::expected<std::string> pack_message(caf::actor_system& system, const caf::message& content) {
   static const std::string where = "where it is sent";
   std::string bytes;
-  auto save = [&](state_writer& sink) {
-    return inspect_whole(sink, const_cast<caf::message&>(content));
-  };
+#if CAF_MAJOR_VERSION >= 1
+  auto save = [&](state_writer& sink) { return inspect_whole(sink, content); };
+#else
+  auto save = [&](state_writer& sink) { return content.save(sink); };
+#endif
   if (auto error = try_packing([&] { return write_bytes(system, bytes, save); }, where))
     return error;
   return bytes;

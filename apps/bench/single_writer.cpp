@@ -51,8 +51,8 @@ writer on_postgres(const char* uri) {
 int main(int argc, char** argv) {
   if (argc != 3)
     return 2;
-  auto write =
-      std::string_view{argv[1]}.starts_with("postgresql:") ? on_postgres(argv[1]) : on_sqlite(argv[1]);
+  auto write = std::string_view{argv[1]}.starts_with("postgresql:") ? on_postgres(argv[1])
+                                                                    : on_sqlite(argv[1]);
   const std::chrono::milliseconds span{std::atoi(argv[2])};
   int writes = 0;
   for (auto end = std::chrono::steady_clock::now() + span; std::chrono::steady_clock::now() < end;)

@@ -14,7 +14,8 @@ edge_health edge_probing::health() {
 
 /// On a shaky edge a watch would tell little. Under general loss, all edges would keep one.
 bool edge_probing::may_watch() {
-  return is_quiet_ && !regular_.verdict().health().shaky;
+  auto health = regular_.verdict().health();
+  return is_quiet_ && !health.shaky && !health.faulty;
 }
 
 bool edge_probing::is_new() {

@@ -84,7 +84,8 @@ edge_health edge_verdict::health() const noexcept {
   auto unfit = unfit_ || objection_;
   return {.faulty = faulty_ || unfit,
           .dead = crashed_ || failures_in_a_row_ == failures_for_dead,
-          .shaky = faulty_ || unfit || std::popcount(misses_) >= misses_for_shaky,
+          // Evidence of a crash has come over the network, and so casts no doubt on the observer.
+          .shaky = (faulty_ && !crashed_) || unfit || std::popcount(misses_) >= misses_for_shaky,
           .answering = answering_,
           .silent = crashed_ || failures_in_a_row_ > 0,
           .unfit = unfit};

@@ -86,8 +86,9 @@ BOOST_AUTO_TEST_CASE(an_hour_of_thirty_percent_loss_on_every_link_changes_nothin
   }
 }
 
+// The fast round needs every survivor here, also one whose subjects are mostly among the dead.
 BOOST_AUTO_TEST_CASE(crashes_are_seen_with_no_icmp_and_after_lifelines_were_replaced) {
-  for_seeds(5, [](cluster_fixture& c) {
+  for_seeds(40, [](cluster_fixture& c) {
     c.network.drops_icmp = true;
     c.form(21);
     disturb_all_lifelines(c, detail::lifeline_end::broken);

@@ -287,7 +287,8 @@ private:
   /// A reminder goes the way of any call.
   void take_news(const reminder_due& news) {
     admit({nullptr,
-           {0, news.key, caf::make_message(life_step{life_step::kind::remind, {}, news.earlier_tries}),
+           {0, news.key,
+            caf::make_message(life_step{life_step::kind::remind, {}, news.earlier_tries}),
             now() + reminder_schedule::last_retry, own().stamp()}});
   }
 

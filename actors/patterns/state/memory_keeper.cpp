@@ -42,7 +42,8 @@ private:
   std::string own_entry() const override { return states_entry(table_.what()); }
   void note_answer(const member_answered& news) override { collect(news); }
 
-  /// A view may still give keys to a member that is leaving. Their records are safer where they are.
+  /// A view may still give keys to a member that is leaving. Their records are safer where they
+  /// are.
   template <class Event>
   void collect(const Event& event) {
     if (!shared().is_closed)
