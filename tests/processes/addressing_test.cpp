@@ -56,7 +56,9 @@ BOOST_AUTO_TEST_CASE(others_dial_the_advertised_address_through_a_translation) {
 }
 
 BOOST_AUTO_TEST_CASE(a_wildcard_advertises_the_one_private_address_and_never_guesses) {
-  expect_refusal({"--bind", "0.0.0.0", "--insecure"}, "no private address");
+  agent(1, {"--bind", "0.0.0.0", "--insecure"});
+  await_log(1, "no private address");
+  at(1).kill();
   expect_refusal({"--bind", "0.0.0.0", "--advertise", "127.0.0.1", "--insecure"},
                  "cannot dial loopback");
   change_network("ip address add 10.1.1.1/32 dev lo");

@@ -68,7 +68,7 @@ BOOST_AUTO_TEST_CASE(a_bad_key_file_is_named_with_its_line_and_never_quoted) {
 BOOST_AUTO_TEST_CASE(both_sides_log_a_wrong_key_once_and_the_joiner_founds_nothing) {
   form(1, keyed);
   start(1, {0, 1}, {"--key-file", scratch.write("wrong", generate_key())});
-  await_log(1, "that it has the same key and cluster name");
+  await_log(1, "it has another key or cluster name");
   await_log(0, "dropped a packet from " + ip_of(1) + ": its sender probably has another key");
   BOOST_TEST(at(0).log().find("dropped a packet") == at(0).log().rfind("dropped a packet"));
   BOOST_TEST(at(1).views().empty());
