@@ -50,13 +50,7 @@ public:
 
   ~membership_state() {
     current_.reset();
-    packets().close();
-    platform().end_work_aside();
-    if (shared_context()->disk)
-      shared_context()->disk->close();
-    groups_.stop();
-    for (auto& promise : leave_requests_)
-      promise.deliver(caf::unit);
+    wind_up();
   }
 
   behavior make_behavior() {
@@ -127,6 +121,20 @@ public:
   }
 
 private:
+  /// After a leave, this comes before the actor's end. Some versions of CAF tell its monitors of
+  /// that before they destroy its state, and the answers must not be later than that news.
+  void wind_up() {
+    if (std::exchange(is_wound_up_, true))
+      return;
+    packets().close();
+    platform().end_work_aside();
+    if (shared_context()->disk)
+      shared_context()->disk->close();
+    groups_.stop();
+    for (auto& promise : leave_requests_)
+      promise.deliver(caf::unit);
+  }
+
   template <class Event>
   void feed(const Event& event) {
     runner_.feed(*life_, event);
@@ -236,7 +244,10 @@ private:
         })
         .call<quorum_report>([this](const quorum_report& report) { current_->pass_on(report); })
         .call<status>([this](const status& latest) { groups_.publish(latest); })
-        .call<life_ended>([this](auto) { self()->quit(); });
+        .call<life_ended>([this](auto) {
+          wind_up();
+          self()->quit();
+        });
   }
 
   void become_member() {
@@ -339,6 +350,7 @@ private:
   std::set<caf::actor_addr> subscribers_;
   std::vector<caf::response_promise> leave_requests_;
   bool is_leaving_ = false;
+  bool is_wound_up_ = false;
 };
 
 } // namespace

@@ -72,8 +72,12 @@ void register_types() {
   [[maybe_unused]] static const auto once = [] {
     make_room_for_types();
     caf::core::init_global_meta_objects();
-    enter_travelling_types<errc, patterns::fencing_token, frame_atom, old_entry_atom,
-                           string_list>();
+    auto codes = caf::detail::make_meta_object<errc>(caf::type_name_v<errc>);
+    codes.stringify = [](std::string& text, const void* code) {
+      text += "rapid::errc " + std::to_string(*static_cast<const std::uint8_t*>(code));
+    };
+    enter_type(caf::type_id_v<errc>, codes);
+    enter_travelling_types<patterns::fencing_token, frame_atom, old_entry_atom, string_list>();
     enter_local_types<view, view_change, status, get_view, get_status, get_counters, counter_values,
                       subscribe, unsubscribe, set_tags, add_tags, confirm_view, set_health, leave,
                       reform, manage_keys, key_census, set_keys, get_diagnostics, diagnostics,

@@ -76,7 +76,7 @@ BOOST_AUTO_TEST_CASE(views_are_a_flow_that_completes_when_the_member_leaves) {
   grow_to(3);
   leave({0});
   time.run_for(5s);
-  BOOST_TEST(*sizes == "22.3.");
+  BOOST_TEST(*sizes == "2.23.");
   for (const auto& each : observers)
     BOOST_TEST(!caf::actor_cast<caf::actor>(each));
 }

@@ -266,7 +266,7 @@ inline void share_work(caf::actor_system_config& config, int max_threads = 0) {
   const auto* const threads = "caf.scheduler.max-threads";
 #else
   config.set("scheduler.policy", caf::atom("sharing"));
-  const auto* const threads = "scheduler.max-threads";
+  const std::string threads = "scheduler.max-threads";
 #endif
   if (max_threads > 0)
     config.set(threads, max_threads);

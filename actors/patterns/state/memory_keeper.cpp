@@ -88,7 +88,7 @@ private:
     report(state_unloaded{wish.key});
   }
 
-  void tend() override {
+  void look_at_timers() override {
     collect(wake{});
     has_changed_ = true;
   }

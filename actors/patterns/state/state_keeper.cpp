@@ -40,7 +40,7 @@ caf::behavior state_keeper::begin() {
       },
       on_wake([this] {
         remind();
-        tend();
+        look_at_timers();
         flush_soon();
       }),
   }

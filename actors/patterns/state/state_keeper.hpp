@@ -45,7 +45,7 @@ protected:
   virtual void load(const load_wanted& wish) = 0;
   virtual void save(save_wanted& wish) = 0;
   virtual void unload(const unload_wanted& wish) = 0;
-  virtual void tend() = 0;
+  virtual void look_at_timers() = 0;
   virtual bool is_own(const std::string& key) const = 0;
 
   /// Asked with each flush after `close_keeper`, until it returns true.

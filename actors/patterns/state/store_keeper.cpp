@@ -73,7 +73,7 @@ private:
     if (!next.is_same_as(placement_))
       search_at_ = now();
     placement_ = std::move(next);
-    tend();
+    look_at_timers();
   }
 
   bool is_own(const std::string& key) const override {
@@ -81,7 +81,7 @@ private:
     return who != nullptr && who->id() == own().self;
   }
 
-  void tend() override {
+  void look_at_timers() override {
     feed(batching_, wake{});
     if (is_searching_ || std::ranges::count(placement_.candidates(), own().self, &member::id) == 0)
       return;
@@ -120,7 +120,7 @@ private:
       if (is_own(key) && !batching_.is_loaded(key))
         reminders_.set(key, due);
     if (page.rows.size() < page_rows)
-      return tend();
+      return look_at_timers();
     page.query.after = std::move(page.rows.back());
     search(std::move(page.query));
   }

@@ -42,9 +42,12 @@ caf::error check_tls(caf::actor_system& system) {
     if (path.empty())
       continue;
     if (access(path.c_str(), R_OK) != 0)
-      return make_error(errc::invalid_option, std::string{"invalid "} + option + ": cannot read "
-                                                  + path + ": "
-                                                  + std::generic_category().message(errno));
+      return make_error(errc::invalid_option, std::string{"invalid "}
+                                                  .append(option)
+                                                  .append(": cannot read ")
+                                                  .append(path)
+                                                  .append(": ")
+                                                  .append(std::generic_category().message(errno)));
     files += (files.empty() ? "" : ", ") + std::string{option}.append(" is ").append(path);
   }
   if (given[2].second.empty() && given[3].second.empty())
