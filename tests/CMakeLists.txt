@@ -100,13 +100,16 @@ file(WRITE "${PROJECT_BINARY_DIR}/caf_version" "${CAF_VERSION}")
 # The agent as operators use it, beside Serf, Prometheus, nginx and a browser.
 function(rapid_agent_test name label)
   add_test(NAME agent/${name} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/agent/run" ${name}_test)
-  set_tests_properties(agent/${name} PROPERTIES LABELS ${label} RUN_SERIAL ON TIMEOUT 1500
+  set_tests_properties(agent/${name} PROPERTIES LABELS ${label} TIMEOUT 1500
     SKIP_RETURN_CODE 77 ENVIRONMENT "RAPID_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endfunction()
 foreach(name settings commands handlers http detection recovery nemesis release clients applications stores
     hosts joiners events serf)
   rapid_agent_test(${name} sockets)
 endforeach()
+# These count on the protocol's own timing. The others mostly wait, and can share the machine.
+set_tests_properties(agent/detection agent/recovery agent/nemesis agent/release agent/applications
+  PROPERTIES RUN_SERIAL ON)
 rapid_agent_test(dashboard browser)
 add_test(NAME last_release COMMAND "${PROJECT_SOURCE_DIR}/scripts/build-last-release" "${PROJECT_BINARY_DIR}/last_release")
 set_tests_properties(last_release PROPERTIES FIXTURES_SETUP last_release SKIP_RETURN_CODE 77 TIMEOUT 1500)
