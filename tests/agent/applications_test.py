@@ -73,7 +73,7 @@ class Applications(AgentTest):
         self.run_on(0, NEW)
         self.await_service([0])
         self.run_on(1, OLD)
-        self.wait(lambda: self.agents[0].said("it runs CAF 0.17 and this process CAF 1.x"))
+        self.wait(lambda: self.agents[0].said("it runs CAF 0.17 and this process CAF '1.x'"))
         self.wait(lambda: self.agents[1].said("work entity"))
         self.kill(1)
         self.await_service([0])

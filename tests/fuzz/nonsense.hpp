@@ -40,7 +40,7 @@ public:
         return wire::fetch{id(), input_.ConsumeBool()};
       case 6:
         return wire::snapshot{{{head.lineage, view_.lineage().low},
-                               head.at,
+                               epoch{below(8)},
                                {1, number()},
                                view_.id(),
                                some_rules(),
@@ -103,7 +103,7 @@ private:
                                id(),
                                below(4),
                                below(3),
-                               head.at,
+                               epoch{below(8)},
                                number(),
                                std::chrono::milliseconds{below(2) * 500},
                                "name"};
