@@ -44,6 +44,13 @@ class Routes(AgentTest):
             jsonschema.validate(json.load(answer), described["content"][kind]["schema"])
         return answer.status
 
+    def test_a_view_that_has_been_printed_is_served(self):
+        for host in range(30):
+            agent = self.launch(host)
+            self.wait(lambda: agent.views)
+            self.assertEqual(self.get("/v1/view", host)["size"], 1)
+            self.kill(host)
+
     def test_the_server_does_what_the_openapi_file_says_and_no_more(self):
         source = (ROOT / "apps/http/api.cpp").read_text()
         self.assertEqual(set(re.findall(r'\{"(/[^"]*)",', source)), set(SPEC["paths"]))

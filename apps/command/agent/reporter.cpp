@@ -71,14 +71,15 @@ private:
     auto is_new_lineage = std::exchange(lineage_, change.view.lineage()) != change.view.lineage();
     size_ = change.view.size();
     note_company();
+    // HTTP is told first, here and below. Whoever hears of a view may at once ask for it there.
+    if (to_.http != nullptr)
+      to_.http->publish(change);
     if (events_ != event_detail::off)
       to_.output.print(view_event(change, events_ == event_detail::full));
     if (to_.given.serf.is_on)
       tell_handlers(log_as_serf(is_new_lineage ? without_returns(change) : change));
     else
       tell_handlers(change);
-    if (to_.http != nullptr)
-      to_.http->publish(change);
   }
 
   const view_change& log_as_serf(const view_change& change) const {
@@ -103,10 +104,10 @@ private:
     own_ = latest;
     note_company();
     auto event = status_events_.next(latest.state);
-    if (event && events_ != event_detail::off)
-      to_.output.print(line_of({{"event", *event}}));
     if (to_.http != nullptr)
       to_.http->publish(latest, event);
+    if (event && events_ != event_detail::off)
+      to_.output.print(line_of({{"event", *event}}));
     if (latest.state == member_state::evicted && !rejoins_) {
       to_.progress.status = evicted;
       detail::tell(node_->actor(), rapid::leave{});
