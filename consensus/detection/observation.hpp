@@ -118,6 +118,8 @@ public:
       return;
     if (judgement_.record(news.subject, news.health))
       forget_edges();
+    if (news.health.shaky && judgement_.has_few_edges())
+      rouse_all();
     auto each = edges_.find(news.subject);
     if (each != edges_.end())
       warn_if_due(each->second, news.health);

@@ -44,7 +44,7 @@ void observer_judgement::forget() {
 
 void observer_judgement::review(instant now) {
   if (2 * count(&edge_health::shaky) > edges_.size())
-    doubt_until_ = now + times_.doubt_linger();
+    doubt_until_ = now + (has_few_edges() ? times_.long_doubt_linger() : times_.doubt_linger());
   in_doubt_ = now < doubt_until_;
   if (quorum_ == quorum::answered && !cut_off())
     quorum_ = quorum::unknown;

@@ -40,6 +40,11 @@ public:
   /// Whether most edges are shaky, so that the fault is probably here. Then only dead edges count.
   bool in_doubt() const noexcept { return in_doubt_; }
 
+  /// With two or three edges, one that looks well by chance is enough to end a doubt, and to blame
+  /// another's subject for loss that is everywhere. Such an observer doubts itself for longer, and
+  /// must probe all its edges while one is shaky.
+  bool has_few_edges() const noexcept { return edges_.size() == 2 || edges_.size() == 3; }
+
   /// Whether hints and warnings are worth the others' while. This observer's own fault shows here
   /// first.
   bool trusts_its_watches() const {

@@ -47,6 +47,9 @@ struct timing {
   /// For which an observer goes on doubting itself after its edges recover.
   duration doubt_linger() const { return 2 * probe_interval; }
 
+  /// The same for an observer with few edges.
+  duration long_doubt_linger() const { return 30 * probe_interval; }
+
   /// Between two occasions on which a hint or a warning makes an observer probe all its subjects.
   duration sweep_gap() const { return probe_interval / 2; }
   /// For which a server's call to reinforce holds, unless it is repeated.

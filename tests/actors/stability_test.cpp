@@ -74,7 +74,7 @@ BOOST_FIXTURE_TEST_CASE(three_blips_that_are_hours_apart_do_not_add_up, cluster_
   auto before = epoch();
   for (auto observer : hosts(1, 4)) {
     split({observer}, {7});
-    time.run_for(8s);
+    time.run_for(12s); // Long enough for the edge's turn, and then a close watch.
     network.heal();
     time.run_for(observer < 3 ? 2h : 0h);
     BOOST_TEST((*at(observer).count)[counter::alerts_raised] == 1U);

@@ -111,4 +111,19 @@ BOOST_AUTO_TEST_CASE(an_observer_with_many_silent_edges_speaks_only_with_a_quoru
   BOOST_TEST(accused({healthy, healthy, dead, dead}, false, false) == 0U);
 }
 
+BOOST_AUTO_TEST_CASE(an_observer_with_two_edges_doubts_itself_long_after_one_looks_well) {
+  observer_judgement judgement{{}};
+  const std::vector ids{sample_member(0).id(), sample_member(1).id()};
+  judgement.set_subjects(ids, false);
+  judgement.record(ids[0], {.shaky = true, .answering = true});
+  judgement.record(ids[1], failing);
+  judgement.record_roll_call(true);
+  judgement.review(instant{1h});
+  judgement.record(ids[0], healthy);
+  judgement.review(instant{1h + 29s});
+  BOOST_TEST(judgement.accused().empty());
+  judgement.review(instant{1h + 31s});
+  BOOST_TEST(judgement.accused().size() == 1U);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
