@@ -21,6 +21,16 @@ bool is_frame(const caf::mailbox_element& mail) {
          && mail.content().match_elements<frame_atom, std::uint64_t, std::string>();
 }
 
+caf::message answer_in(caf::mailbox_element& mail) {
+#if CAF_MAJOR_VERSION == 1 && CAF_MINOR_VERSION == 0
+  // CAF 1.0 fails a request to an actor that has ended with that actor's exit reason, which may be
+  // empty. Only those answers have no sender.
+  if (!mail.sender && mail.content().match_elements<caf::error>())
+    return caf::make_message(caf::make_error(caf::sec::request_receiver_down));
+#endif
+  return content_of(mail);
+}
+
 /// How many messages an actor takes on a thread that it has borrowed.
 constexpr std::size_t borrowed_turn = 4;
 
@@ -34,7 +44,7 @@ dynamic_actor::dynamic_actor(caf::actor_config& config, std::shared_ptr<detail::
 
 enqueued dynamic_actor::enqueue(caf::mailbox_element_ptr mail, execution_unit* unit) {
   if (mail->mid.is_response())
-    mail = make_mail(reply{mail->mid.request_id().integer_value(), content_of(*mail)});
+    mail = make_mail(reply{mail->mid.request_id().integer_value(), answer_in(*mail)});
   // With no unit the sender is no actor. It may be CAF's clock, which a handler would wait for.
   auto how = pace_.load(std::memory_order_relaxed);
   // A frame is a batch already.

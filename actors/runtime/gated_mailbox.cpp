@@ -50,6 +50,10 @@ caf::resumable::resume_result gated_mailbox::take_one(caf::scheduled_actor& self
       skipped_.push_back(std::move(mail));
       return caf::resumable::resume_later;
     }
+    // The flows that a turn has begun run here, and may save or throw.
+    do
+      self.run_actions();
+    while (gate.end_turn());
   } catch (...) {
     auto error = handle_exception(self);
     if (mail)
@@ -65,12 +69,16 @@ caf::resumable::resume_result gated_mailbox::take_one(caf::scheduled_actor& self
 
 bool gated_mailbox::finalize(caf::scheduled_actor& self, instance_gate& gate) {
   self.run_actions();
-  auto is_over = !self.alive();
-  if (is_over)
-    gate.note_end(self.fail_state());
-  else
-    self.bhvr_stack().cleanup();
-  return is_over && self.finalize();
+  self.bhvr_stack().cleanup();
+  if (self.alive())
+    return false;
+  auto reason = self.fail_state();
+  gate.note_end(reason);
+  // CAF tells of an end first, so the key's next instance could start beside this one's
+  // destructors.
+  self.on_exit();
+  self.cleanup(std::move(reason), self.context());
+  return true;
 }
 
 void gated_mailbox::put_back(caf::scheduled_actor& self) {

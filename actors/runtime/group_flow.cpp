@@ -40,7 +40,7 @@ std::shared_ptr<caf::disposable> feed_flow(caf::scheduled_actor& self, const gro
             to->take(copy ? &*copy : nullptr);
         });
       });
-  if (auto* group = static_cast<replay_group*>(source.get()))
+  if (auto* group = dynamic_cast<replay_group*>(source.get()))
     group->add_tap(held->tap);
   else
     (*held->tap)(nullptr);

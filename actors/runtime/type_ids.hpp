@@ -64,6 +64,21 @@ void register_types();
 template <rapid::detail::listed_message Message>
 struct caf::allowed_unsafe_message_type<Message> : std::true_type {};
 
+#if CAF_MAJOR_VERSION == 1 && CAF_MINOR_VERSION == 0
+
+/// CAF 1.0 checks a typed behavior with a version of this whose cost doubles with each signature.
+template <class First, class... Rest, class Value>
+struct caf::detail::tl_remove<caf::type_list<First, Rest...>, Value> {
+  template <class... Kept>
+  static std::conditional_t<std::is_same_v<First, Value>, caf::type_list<Kept...>,
+                            caf::type_list<First, Kept...>>
+      keep(caf::type_list<Kept...>);
+
+  using type = decltype(keep(typename tl_remove<caf::type_list<Rest...>, Value>::type{}));
+};
+
+#endif
+
 #if CAF_MAJOR_VERSION >= 1
 
 namespace rapid::detail {

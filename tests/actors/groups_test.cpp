@@ -81,6 +81,17 @@ BOOST_AUTO_TEST_CASE(views_are_a_flow_that_completes_when_the_member_leaves) {
     BOOST_TEST(!caf::actor_cast<caf::actor>(each));
 }
 
+BOOST_AUTO_TEST_CASE(a_typed_state_class_observes_through_its_pointer_view) {
+  using handle = caf::typed_actor<caf::result<void>(int)>;
+  time.system().spawn([this](handle::pointer self) -> handle::behavior_type {
+    views().observe<view_change>(handle::pointer_view{self}).take(2).for_each(note_size());
+    return {[](int) {}};
+  });
+  time.settle();
+  grow_to(3);
+  BOOST_TEST(*sizes == "23");
+}
+
 #else
 
 BOOST_AUTO_TEST_CASE(it_is_still_a_caf_group_also_in_a_message) {

@@ -1,5 +1,10 @@
 #include "tests/patterns/state_fixture.hpp"
 
+#include <caf/stateful_actor.hpp>
+#if CAF_MAJOR_VERSION >= 1
+#include <caf/scheduled_actor/flow.hpp>
+#endif
+
 using namespace rapid;
 using namespace rapid::test;
 using patterns::completion;
@@ -21,6 +26,24 @@ caf::actor spawn_slow_echo(caf::actor_system& system, caf::timespan wait) {
     }};
   });
 }
+
+/// Keeps its actor alive with one request after another.
+void ask_for_ever(caf::event_based_actor* self, const caf::actor& database, int* answers) {
+  self->request(database, 3s, 7).then([=](int) {
+    ++*answers;
+    ask_for_ever(self, database, answers);
+  });
+}
+
+/// The state class of an actor, which notes whether the actor's end was told before its own.
+struct end_witness {
+  end_witness() = default;
+  end_witness(const end_witness&) = delete;
+  end_witness& operator=(const end_witness&) = delete;
+  ~end_witness() { events->emplace_back("state destroyed"); }
+
+  std::vector<std::string>* events = nullptr;
+};
 
 } // namespace
 
@@ -119,6 +142,88 @@ BOOST_AUTO_TEST_CASE(a_call_does_not_wait_for_its_instances_turn_among_many_that
   auto answers = std::vector{send(std::string{"3999"}), send(std::string{"2000"})};
   advance(20ms);
   BOOST_TEST((answers[0]->has_value() && answers[1]->has_value()));
+}
+
+BOOST_AUTO_TEST_CASE(an_instance_that_has_quit_and_lives_on_ends_with_its_lease) {
+  auto database = spawn_slow_echo(system(), 100ms);
+  int answers = 0;
+  add_hosts(3);
+  require_success(nodes[2].host_entities(
+      "stubborn", "", 1h, [&](caf::event_based_actor* self, const patterns::instance&) {
+        return caf::behavior{[&, self](int) {
+          self->quit();
+          ask_for_ever(self, database, &answers);
+          return 0;
+        }};
+      }));
+  advance(5s);
+  BOOST_REQUIRE(ask_and_wait<int>(nodes[2].entities("stubborn", ""), 1));
+  cut_off({members[2]});
+  advance(10s);
+  auto before = answers;
+  advance(10s);
+  BOOST_TEST(before > 0);
+  BOOST_TEST(answers == before);
+}
+
+BOOST_AUTO_TEST_CASE(an_actors_state_class_is_destroyed_before_its_end_is_told) {
+  add_hosts(1);
+  require_success(nodes[0].host_entities(
+      "brief", "", 1s, [this](caf::stateful_actor<end_witness>* self, const patterns::instance&) {
+#if CAF_MAJOR_VERSION >= 1
+        self->state().events = &events;
+#else
+        self->state.events = &events;
+#endif
+        self->attach_functor([this] { events.emplace_back("end told"); });
+        return caf::behavior{[](int number) { return number; }};
+      }));
+  advance(5s);
+  BOOST_REQUIRE(ask_and_wait<int>(nodes[0].entities("brief", ""), 1));
+  advance(5s);
+  BOOST_TEST(events == (std::vector<std::string>{"state destroyed", "end told"}));
+}
+
+#if CAF_MAJOR_VERSION >= 1
+
+BOOST_FIXTURE_TEST_CASE(a_flow_in_an_instance_may_save_and_may_throw, store_fixture) {
+  extend = [](caf::event_based_actor* self, const purse_state& state) {
+    return caf::message_handler{[=](const std::string&, bool throws) {
+      auto promise = self->make_response_promise<int>();
+      self->make_observable().just(5).for_each([=](int amount) mutable {
+        state->balance += amount;
+        if (throws)
+          throw std::runtime_error{"a flow has failed"};
+        state.save();
+        promise.deliver(state->balance);
+      });
+      return promise;
+    }};
+  };
+  add_hosts(1);
+  BOOST_TEST(ask("a", false) == 5);
+  BOOST_TEST(!await(send(std::string{"a"}, true)));
+  advance(1s);
+  BOOST_TEST(has_logged("a flow has failed"));
+  BOOST_TEST(ask("a") == 5);
+}
+
+#endif
+
+BOOST_AUTO_TEST_CASE(a_call_that_waits_behind_an_actors_end_is_unreachable) {
+  add_hosts(1);
+  auto once = system().spawn([](caf::event_based_actor* self) {
+    return caf::behavior{[self](const std::string&) { return self->quit(), 1; }};
+  });
+  require_success(nodes[0].register_actor("once", once));
+  purses = nodes[0].router("once", "", patterns::routing::by_key);
+  advance(2s);
+  auto first = send(std::string{"a"});
+  auto second = send(std::string{"a"});
+  for (const auto& each : {first, second})
+    if (auto got = await(each); !got)
+      BOOST_TEST((got.error() == errc::unreachable), describe(got.error()));
+  BOOST_TEST(static_cast<bool>(await(first)) != static_cast<bool>(await(second)));
 }
 
 BOOST_AUTO_TEST_CASE(without_a_lease_an_instance_gets_only_the_answers_that_its_stop_asks_for) {

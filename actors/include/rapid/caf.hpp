@@ -7,6 +7,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include <caf/actor_system_config.hpp>
 #include <caf/allowed_unsafe_message_type.hpp>
@@ -20,6 +21,7 @@
 #include <caf/binary_deserializer.hpp>
 #include <caf/binary_serializer.hpp>
 #include <caf/init_global_meta_objects.hpp>
+#include <caf/typed_actor_pointer.hpp>
 #else
 #include <caf/deserializer.hpp>
 #include <caf/group.hpp>
@@ -326,6 +328,12 @@ public:
     };
     return self->make_observable().defer(start).as_observable();
   }
+
+  /// The same for the `pointer_view` of a typed actor.
+  template <class Item, class... Signatures>
+  auto observe(caf::typed_actor_pointer<Signatures...> self) const {
+    return observe<Item>(self.internal_ptr());
+  }
 #endif
 
 private:
@@ -360,7 +368,8 @@ public:
   virtual void begin(caf::scheduled_actor&) {}
   /// Returns true if the actor is not to see the message.
   virtual bool take(caf::mailbox_element&) { return false; }
-  virtual void end_turn() {}
+  /// Returns true if it has called the application, or may have.
+  virtual bool end_turn() { return false; }
   virtual void note_end(const caf::error&) {}
 
   /// Whether the application's function has returned.
@@ -394,14 +403,22 @@ public:
     Self::on_cleanup(reason);
   }
 
+  /// The mailbox calls this before the actor's end is told, and CAF again afterwards.
+  void on_exit() override {
+    if (!std::exchange(has_exited_, true))
+      Self::on_exit();
+  }
+
 protected:
   auto take_one(execution_unit* unit) { return mail_.take_one(*this, *gate_, unit); }
   bool end_if_done() { return mail_.finalize(*this, *gate_); }
+  void end_now(caf::error reason) { this->cleanup(std::move(reason), this->context()); }
 
   std::shared_ptr<instance_gate> gate_;
 
 private:
   gated_mailbox mail_;
+  bool has_exited_ = false;
 };
 
 #else
@@ -428,6 +445,11 @@ public:
 protected:
   auto take_one(execution_unit* unit) { return Self::resume(unit, 1); }
   bool end_if_done() { return this->finalize(); }
+
+  void end_now(caf::error reason) {
+    this->on_exit();
+    cleanup(std::move(reason), this->context());
+  }
 
   std::shared_ptr<instance_gate> gate_;
 };

@@ -13,6 +13,7 @@
 
 namespace rapid::detail {
 class instance_life;
+struct life_access;
 } // namespace rapid::detail
 
 namespace rapid::patterns {
@@ -125,9 +126,6 @@ private:
 template <class State>
 class stored : public life_cycle {
 public:
-  /// The library makes these.
-  explicit stored(life_cycle life) : life_cycle(std::move(life)) {}
-
   /// The state.
   State& operator*() const noexcept { return *operator->(); }
 
@@ -169,6 +167,11 @@ public:
     **this = State{};
     erase_state();
   }
+
+private:
+  friend struct detail::life_access;
+
+  explicit stored(life_cycle life) : life_cycle(std::move(life)) {}
 };
 
 } // namespace rapid::patterns

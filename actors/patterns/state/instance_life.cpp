@@ -144,7 +144,8 @@ void instance_life::take_step(const life_step& step) {
   }
 }
 
-void instance_life::end_turn() {
+bool instance_life::end_turn() {
+  auto has_work = is_starting() || is_save_due_;
   if (is_starting())
     begin_load();
   // A callback may save again.
@@ -156,6 +157,7 @@ void instance_life::end_turn() {
   is_in_turn_ = false;
   if (phase_ == phase::stopped && (!more_ || more_->waiters.empty()))
     self_->quit(caf::exit_reason::user_shutdown);
+  return has_work;
 }
 
 void instance_life::fire_reminders(std::uint64_t earlier_tries) {

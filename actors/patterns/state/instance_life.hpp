@@ -98,7 +98,7 @@ public:
 
   void begin(caf::scheduled_actor& self) override;
   bool take(raw_mail& mail) override;
-  void end_turn() override;
+  bool end_turn() override;
   void note_end(const caf::error& reason) override;
 
   // -- for `life_cycle` ---------------------------------------------------------------------------

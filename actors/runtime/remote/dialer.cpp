@@ -131,6 +131,8 @@ private:
 
   /// Another member may run in this very actor system.
   static bool is_own_port(const caf::actor& port) {
+    if (!port)
+      return false;
     const auto* local = dynamic_cast<local_actor*>(caf::actor_cast<abstract_actor*>(port));
     return local != nullptr && std::string_view{local->name()} == port_actor_name;
   }

@@ -46,9 +46,12 @@ public:
         return caf::resumable::awaiting_message;
       if (verdict == instance_gate::verdict::end) {
         this->context(unit);
-        this->quit(make_error(errc::unreachable, "the instance's lease has run out"));
-        if (this->end_if_done())
-          return caf::resumable::done;
+        auto reason = make_error(errc::unreachable, "the instance's lease has run out");
+        this->quit(reason);
+        // A request or a flow that was begun after a `quit` keeps an actor alive.
+        if (!this->end_if_done())
+          this->end_now(std::move(reason));
+        return caf::resumable::done;
       }
       result = this->take_one(unit);
     }
@@ -120,6 +123,13 @@ const state_type* state_in(const patterns::stored<State>*) {
   return &state_type_of<State>;
 }
 
+struct life_access {
+  template <class Handle>
+  static Handle as(patterns::life_cycle life) {
+    return Handle{std::move(life)};
+  }
+};
+
 /// With a `State` of `void`, the function's own is taken.
 template <class State, class Behavior, class Self, class Argument>
 life_recipe life_recipe_of(caf::actor_system& system,
@@ -131,7 +141,7 @@ life_recipe life_recipe_of(caf::actor_system& system,
   auto make = [start](caf::actor_system& home, patterns::life_cycle life,
                       std::shared_ptr<instance_gate> gate) {
     const std::function<Behavior(Self*)> bound =
-        [start, own = handle{std::move(life)}](Self* actor) mutable {
+        [start, own = life_access::as<handle>(std::move(life))](Self* actor) mutable {
           return (*start)(actor, own);
         };
     return caf::actor_cast<caf::actor>(
