@@ -1,4 +1,5 @@
 """Debian's PostgreSQL server in a scratch folder, on loopback."""
+import contextlib
 import os
 import shutil
 import signal
@@ -49,4 +50,5 @@ class PostgresServer:
         os.kill(first, number)
         children = subprocess.run(["pgrep", "--parent", str(first)], capture_output=True, text=True)
         for child in children.stdout.split():
-            os.kill(int(child), number)
+            with contextlib.suppress(ProcessLookupError):  # Its client may have hung up.
+                os.kill(int(child), number)
