@@ -131,15 +131,16 @@ void fault_injector::fault_consensus(duration span) {
   record_.note_other_fault();
   servers_.begin(false);
   // With one source of changes, many members propose the same, each a little behind it.
-  auto source = random_.chance(0.4) ? std::optional{random_.below(next_host_)} : std::nullopt;
+  auto has_source = random_.chance(0.4);
+  auto source = has_source ? random_.below(next_host_) : 0;
   for (auto end = cluster_.time.now() + span; cluster_.time.now() < end;) {
     if (random_.chance(0.3))
-      source ? packet_faults_.stage_a_race() : fault_packets();
-    if (source)
-      cluster_.set_tags(*source, {{"k", std::to_string(random_.below(1000))}});
+      has_source ? packet_faults_.stage_a_race() : fault_packets();
+    if (has_source)
+      cluster_.set_tags(source, {{"k", std::to_string(random_.below(1000))}});
     else
       change_tags();
-    cluster_.time.run_for(random_.within(source ? 1500ms : 600ms));
+    cluster_.time.run_for(random_.within(has_source ? 1500ms : 600ms));
   }
 }
 
