@@ -13,8 +13,9 @@ function(rapid_test_binary target label)
       add_test(NAME ${name} COMMAND ${target} --run_test=${CMAKE_MATCH_2}_test --log_level=message)
       set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 1500)
       if(label STREQUAL "sockets")
-        # Real processes keep real time, so they get the machine to themselves.
-        set_tests_properties(${name} PROPERTIES RUN_SERIAL ON)
+        # Without the right to make a namespace, these share the machine's ports.
+        set_tests_properties(${name} PROPERTIES RESOURCE_LOCK ports)
+        set_property(DIRECTORY APPEND PROPERTY real_time_tests ${name})
       endif()
     endif()
   endforeach()
@@ -108,8 +109,9 @@ foreach(name settings commands handlers http detection recovery nemesis release 
   rapid_agent_test(${name} sockets)
 endforeach()
 # These count on the protocol's own timing. The others mostly wait, and can share the machine.
-set_tests_properties(agent/detection agent/recovery agent/nemesis agent/release agent/applications
-  PROPERTIES RUN_SERIAL ON)
+set(timed_agent_tests agent/detection agent/recovery agent/nemesis agent/release agent/applications)
+set_tests_properties(${timed_agent_tests} PROPERTIES RESOURCE_LOCK agents)
+set_property(DIRECTORY APPEND PROPERTY real_time_tests ${timed_agent_tests})
 rapid_agent_test(dashboard browser)
 add_test(NAME last_release COMMAND "${PROJECT_SOURCE_DIR}/scripts/build-last-release" "${PROJECT_BINARY_DIR}/last_release")
 set_tests_properties(last_release PROPERTIES FIXTURES_SETUP last_release SKIP_RETURN_CODE 77 TIMEOUT 1500)
@@ -138,6 +140,12 @@ if(RAPID_INSTALL AND NOT RAPID_SANITIZE)
       "$<$<VERSION_GREATER_EQUAL:${CAF_VERSION},1>:${CAF_DIR}>")
   endforeach()
 endif()
+
+# Real processes keep real time, so those tests come last, when nothing else needs the cores.
+get_property(real_time_tests DIRECTORY PROPERTY real_time_tests)
+get_property(other_tests DIRECTORY PROPERTY TESTS)
+list(REMOVE_ITEM other_tests ${real_time_tests})
+set_tests_properties(${real_time_tests} PROPERTIES DEPENDS "${other_tests}")
 
 # Only package/check builds this. It is listed for clang-tidy's sake.
 add_library(package_user OBJECT EXCLUDE_FROM_ALL package/main.cpp)
