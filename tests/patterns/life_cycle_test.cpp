@@ -1,5 +1,7 @@
 #include "tests/patterns/state_fixture.hpp"
 
+#include <deque>
+
 #include <caf/stateful_actor.hpp>
 #if CAF_MAJOR_VERSION >= 1
 #include <caf/scheduled_actor/flow.hpp>
@@ -15,15 +17,17 @@ namespace {
 /// Stands for an application's own database. It answers each request after that long.
 caf::actor spawn_slow_echo(caf::actor_system& system, caf::timespan wait) {
   return system.spawn([wait](caf::event_based_actor* self) -> caf::behavior {
+    auto waiting = std::make_shared<std::deque<std::function<void()>>>();
     return {[=](int value) {
-      auto promise = self->make_response_promise<int>();
-      self->request(self->spawn([](caf::event_based_actor* mute) -> caf::behavior {
-            return {[mute](int) { return mute->make_response_promise<int>(); }};
-          }),
-                    wait, 0)
-          .then([](int) {}, [=](const caf::error&) mutable { promise.deliver(value); });
-      return promise;
-    }};
+              auto promise = self->make_response_promise<int>();
+              waiting->emplace_back([=]() mutable { promise.deliver(value); });
+              self->delayed_send(self, wait, true);
+              return promise;
+            },
+            [=](bool) {
+              waiting->front()();
+              waiting->pop_front();
+            }};
   });
 }
 
