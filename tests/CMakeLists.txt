@@ -85,13 +85,13 @@ target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_loc
 target_compile_definitions(socket_tests PRIVATE
   RAPID_BIN_DIR="$<TARGET_FILE_DIR:rapid_command>" RAPID_JUMPING_CLOCK="$<TARGET_FILE:jumping_clock>")
 add_dependencies(socket_tests rapid_command watch_views join_with_callback jumping_clock
-  history_member sharded_counter transactions custom_monitor)
+  history_member sharded_counter transactions custom_monitor serving_member ledger_member store_contract bank)
 
 add_library(caf_for_tsan OBJECT EXCLUDE_FROM_ALL caf_for_tsan.cpp)
 target_link_libraries(caf_for_tsan PRIVATE CAF::core)
 if(RAPID_SANITIZE STREQUAL "thread" AND CAF_VERSION VERSION_LESS 1)
   foreach(program socket_tests history_member rapid_command watch_views join_with_callback sharded_counter
-      transactions custom_monitor serving_member ledger_member bank)
+      transactions custom_monitor serving_member ledger_member store_contract bank)
     target_link_libraries(${program} PRIVATE caf_for_tsan)
   endforeach()
 endif()
