@@ -1,4 +1,5 @@
-"""This release beside the last one, which scripts/build-last-release builds."""
+"""This release beside the last one, which scripts/build-last-release builds. With
+RAPID_OTHER_AGENT, beside that agent instead: one that is built on another CAF, say."""
 import os
 import signal
 import unittest
@@ -8,10 +9,11 @@ from agents import AgentTest, cutting_off, joining
 from processes import BIN, firewall, ip_of
 from systems import Member
 
-OLD = os.environ.get("RAPID_OTHER_AGENT",  # One that is built on another CAF, say.
+OLD = os.environ.get("RAPID_OTHER_AGENT",
                      str(BIN.resolve().parent / "last_release" / "build" / "bin" / "rapid"))
 NEW = str(BIN.resolve() / "rapid")
 QUICK = ("--probe-interval", "500ms")
+only_last_release = unittest.skipIf("RAPID_OTHER_AGENT" in os.environ, "it is about 0.1.0")
 
 
 @unittest.skipUnless(Path(OLD).exists(), "the last release is not built")
@@ -59,6 +61,24 @@ class Release(AgentTest):
             for cause in ("malformed", "senseless", "oversized", "stream_timeout"):
                 self.assertEqual(self.metric(f'rapid_drops_total{{cause="{cause}"}}', host), 0)
 
+    def test_each_rotates_the_key_of_a_mixed_cluster(self):
+        keys = [self.key(f"{number}.key") for number in range(3)]
+        for host in range(4):
+            self.launch(host, "--key-file", keys[0], *(joining(0) if host else ()), *QUICK,
+                        program=(OLD, NEW)[host % 2])
+        before = self.await_one_view(range(4))
+        for host in (0, 1):
+            for step, key in (("install", host + 1), ("use", host + 1), ("remove", host)):
+                self.rapid("keys", step, keys[key], host=host)
+        self.assertEqual(self.await_one_view(range(4)), before)
+        for host in (4, 5):
+            self.launch(host, "--key-file", keys[2], *joining(host - 1), *QUICK,
+                        program=(OLD, NEW)[host % 2])
+            self.await_one_view(range(host + 1))
+        self.kill(2, 3)
+        self.await_one_view((0, 1, 4, 5))
+
+    @only_last_release
     def test_a_rolling_upgrade_keeps_the_lineage_the_peers_and_the_rotated_key(self):
         first, second = self.key("first.key"), self.key("second.key")
 
@@ -102,6 +122,7 @@ class Release(AgentTest):
         self.launch(2, "--ensemble", peers, *QUICK)
         self.assertEqual(self.await_one_view(range(3))["lineage"], lineage)
 
+    @only_last_release
     def test_a_new_survivor_takes_no_answer_of_the_last_release_for_a_restart(self):
         for host in range(3):
             self.launch(host, *joining(0, 1, 2), *QUICK, program=OLD if host else NEW)
