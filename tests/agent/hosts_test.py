@@ -4,6 +4,7 @@ import os
 import resource
 import signal
 import socket
+import unittest
 from pathlib import Path
 
 from agents import AgentTest
@@ -161,6 +162,7 @@ class Files(AgentTest):
         self.assertIn(path, self.rapid("agent", "--tags-file", path, status=2))
         self.assertEqual(self.read("tags.json"), '{"role": 1}')
 
+    @unittest.skipIf("ASAN_OPTIONS" in os.environ, "sanitizers hold on to freed memory")
     def test_writes_of_tags_keep_no_memory(self):
         agent = self.start(0, "--events", "off", "--log-level", "info")
 
