@@ -53,10 +53,16 @@ private:
   std::optional<State> state_;
 };
 
-/// Hidden, since only the membership actor should keep the actor system from ending.
 template <class State, class... Args>
 typename State::handle spawn_state(caf::actor_system& system, Args... args) {
+#if CAF_MAJOR_VERSION >= 1
+  // The actor system must wait for these, which end with the membership actor. The scheduler
+  // `sharing` ends what is left in its queue under a lock, and deadlocks if that sends a message.
+  return system.spawn<stateful<State>>(std::move(args)...);
+#else
+  // Only the membership actor should keep the actor system from ending.
   return system.spawn<stateful<State>, caf::hidden>(std::move(args)...);
+#endif
 }
 
 } // namespace rapid::detail

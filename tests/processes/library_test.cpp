@@ -2,6 +2,7 @@
 #include <fstream>
 #include <sstream>
 
+#include <caf/actor_registry.hpp>
 #include <caf/actor_system.hpp>
 #include <caf/actor_system_config.hpp>
 #include <caf/scoped_actor.hpp>
@@ -31,6 +32,22 @@ BOOST_FIXTURE_TEST_CASE(several_members_live_in_one_actor_system, application_fi
   await([&] { return view_of(first).size() == 2 && view_of(second).size() == 2; });
   BOOST_CHECK(view_of(first).id() == view_of(second).id());
 }
+
+#if CAF_MAJOR_VERSION >= 1
+
+// Otherwise the system can stop its scheduler with some of them in the queue, and then hangs.
+BOOST_FIXTURE_TEST_CASE(the_actor_system_waits_for_all_of_a_members_actors, application_fixture) {
+  auto node = spawn({.bind = "127.0.0.1:0"});
+  await([&] { return view_of(node).size() == 1; });
+  await([&] {
+    return system.registry().running()
+           >= count(node, "actors_started") - count(node, "actors_ended");
+  });
+  caf::anon_send_exit(node.actor(), caf::exit_reason::kill);
+  await([&] { return system.registry().running() == 0; });
+}
+
+#endif
 
 BOOST_FIXTURE_TEST_CASE(impossible_options_give_an_error_that_names_the_cause,
                         application_fixture) {
