@@ -1,5 +1,4 @@
 """Programs that use the patterns, on real processes."""
-import signal
 import subprocess
 import time
 import unittest
@@ -104,7 +103,7 @@ class Applications(AgentTest):
         host = self.run_on(0, NEW, variables={"LD_PRELOAD": str(library),
                                               "ASAN_OPTIONS": "verify_asan_link_order=0"})
         self.await_service([0])
-        host.child.send_signal(signal.SIGUSR2)
+        self.write("suspended", "")
         self.wait(lambda: host.said("the lease has lapsed"))
         self.await_service([0])
 

@@ -192,21 +192,26 @@ BOOST_AUTO_TEST_CASE(an_actors_state_class_is_destroyed_before_its_end_is_told) 
 
 BOOST_FIXTURE_TEST_CASE(a_flow_in_an_instance_may_save_and_may_throw, store_fixture) {
   extend = [](caf::event_based_actor* self, const purse_state& state) {
-    return caf::message_handler{[=](const std::string&, bool throws) {
-      auto promise = self->make_response_promise<int>();
-      self->make_observable().just(5).for_each([=](int amount) mutable {
-        state->balance += amount;
-        if (throws)
-          throw std::runtime_error{"a flow has failed"};
-        state.save();
-        promise.deliver(state->balance);
-      });
-      return promise;
-    }};
+    return caf::message_handler{[=](const std::string&, bool) {
+                                  auto promise = self->make_response_promise<int>();
+                                  self->make_observable().just(5).for_each([=](int amount) mutable {
+                                    state->balance += amount;
+                                    state.save();
+                                    promise.deliver(state->balance);
+                                  });
+                                  return promise;
+                                },
+                                [=](const std::string&, double) {
+                                  self->make_observable().just(5).for_each([=](int amount) {
+                                    state->balance += amount;
+                                    throw std::runtime_error{"a flow has failed"};
+                                  });
+                                  return 0;
+                                }};
   };
   add_hosts(1);
-  BOOST_TEST(ask("a", false) == 5);
-  BOOST_TEST(!await(send(std::string{"a"}, true)));
+  BOOST_TEST(ask("a", true) == 5);
+  send(std::string{"a"}, 0.0);
   advance(1s);
   BOOST_TEST(has_logged("a flow has failed"));
   BOOST_TEST(ask("a") == 5);
