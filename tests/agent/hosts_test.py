@@ -78,7 +78,8 @@ class Containers(AgentTest):
         self.start(0)
         outer = self.launch(1, "--join", ip_of(0), "--event-handler",
                             "view=(sleep 0.1; touch orphan) >/dev/null 2>&1 &",
-                            prefix=("unshare", "--pid", "--fork"))
+                            prefix=("env", "LSAN_OPTIONS=detect_leaks=0",  # It needs a true /proc.
+                                    "unshare", "--pid", "--fork"))
         self.wait(lambda: outer.size == 2 and (self.folder / "orphan").exists())
 
         def children(pid):
@@ -102,6 +103,7 @@ class Descriptors(AgentTest):
         self.form(4, "--tag", "large=" + "x" * 3000)
         self.wait(lambda: self.read("joined").count("\n") == 4)
 
+    @unittest.skipIf("UBSAN_OPTIONS" in os.environ, "UBSan needs descriptors of its own")
     def test_a_handler_that_cannot_start_for_a_while_still_gets_its_events(self):
         first = self.start(0, "--event-handler", "member-update=cat >>updated",
                            "--config", self.write("config", "[tags]\nstep = '1'"))

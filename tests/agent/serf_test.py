@@ -19,7 +19,7 @@ start() {
   "$@" >>agents.log 2>&1 &
   until_true "grep -c 'agent running' agents.log | grep -x $((n += 1))"
 }
-trap 'kill -9 $(jobs -p) 2>/dev/null' EXIT
+trap 'kill -9 $(jobs -p) 2>/dev/null || true; wait' EXIT
 """
 MEMBERS = """
 mkdir conf.d

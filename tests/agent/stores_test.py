@@ -30,8 +30,18 @@ class LedgerTest(AgentTest):
         """Until each of these has had a deposit acknowledged by every key."""
         for host in hosts:
             lines, start = self.agents[host].lines, len(self.agents[host].lines)
-            self.wait(lambda: {line.split()[1] for _, line in lines[start:]
-                               if line.startswith("ack ")} == set(KEYS))
+            if not self.cluster.holds_within(
+                    lambda: {line.split()[1] for _, line in lines[start:]
+                             if line.startswith("ack ")} == set(KEYS), PATIENCE):
+                self.fail(f"some key does not serve host {host}\n" + self.last_words())
+
+    def last_words(self):
+        words = []
+        for host, agent in self.agents.items():
+            for kind in ("[", "err "):
+                said = [line for _, line in agent.lines if line.startswith(kind)]
+                words += [f"{host}: {line}" for line in said[-25 if kind == "[" else -5:]]
+        return "\n".join(words)
 
     def command(self, host, word):
         since = time.monotonic()
