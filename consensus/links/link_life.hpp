@@ -14,6 +14,11 @@ struct connection_made {};
 struct open_wanted {};
 struct link_opened {};
 
+/// Asks to close a connection on which greetings get no answer. It ends in `connection_lost`.
+struct hang_up_wanted {
+  std::string cause;
+};
+
 struct connection_lost {
   std::string cause;
   /// The peer is leaving, so this is not worth a warning.
@@ -34,7 +39,8 @@ struct link_hopeless {
 class link_life : public machine {
 public:
   /// If both ends dial at once, CAF may close each connection as the other's duplicate. So the
-  /// pauses are random, and with `yields` this end leaves it to the other for a while.
+  /// pauses are random, and with `yields` this end leaves it to the other for a while. CAF may also
+  /// keep both, and then neither end knows who sends on the other's. Only hanging up mends that.
   link_life(environment given, std::string peer, bool yields)
       : machine(std::move(given)), peer_(std::move(peer)), yields_(yields) {}
 
@@ -49,7 +55,7 @@ public:
   void on(const connection_made&) {
     if (!is<dialing>(phase_))
       return;
-    phase_ = opening{now()};
+    phase_ = opening{now(), now() + times().link_patience()};
     cause_ = "it does not answer on CAF's port";
     on(wake{});
   }
@@ -90,6 +96,9 @@ public:
     } else if (rest != nullptr) {
       phase_ = dialing{};
       tell(dial_wanted{});
+    } else if (is<opening>(phase_) && now() >= std::get<opening>(phase_).give_up_at) {
+      phase_ = dialing{};
+      tell(hang_up_wanted{cause_});
     } else if (auto* greeting = std::get_if<opening>(&phase_)) {
       if (now() >= greeting->again_at) {
         greeting->again_at = now() + times().link_gap();
@@ -107,6 +116,7 @@ private:
   struct dialing {};
   struct opening {
     instant again_at;
+    instant give_up_at;
   };
   struct up {};
 

@@ -73,6 +73,11 @@ void link_base::wire_life() {
         shared().carrier->dial(peer.address(), peer.tags().find(port_tag)->second, this);
       })
       .call<open_wanted>([this](auto) { greet(std::exchange(has_greeted_, true)); })
+      .call<hang_up_wanted>([this](const hang_up_wanted& order) {
+        if (remote_)
+          shared().carrier->hang_up(remote_);
+        tell(caf::actor{this}, dialed{nullptr, order.cause});
+      })
       .call<link_changed>([this](const link_changed& news) {
         static_cast<link_changed&>(state_) = news;
         report();

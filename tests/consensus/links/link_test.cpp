@@ -20,6 +20,15 @@ BOOST_FIXTURE_TEST_CASE(a_lost_link_redials_at_once_and_gives_calls_up_after_its
   BOOST_TEST(told<link_hopeless>().cause == "reset");
 }
 
+BOOST_FIXTURE_TEST_CASE(a_connection_on_which_nobody_answers_is_replaced, transcript<link_life>) {
+  start(std::string{"peer"}, false);
+  on(connection_made{});
+  BOOST_TEST(wait(3400ms).find("hang_up_wanted") == std::string::npos);
+  BOOST_TEST(wait(700ms).find("hang_up_wanted") != std::string::npos);
+  on(connection_lost{told<hang_up_wanted>().cause});
+  BOOST_TEST(wait(32ms).find("dial_wanted") != std::string::npos);
+}
+
 BOOST_AUTO_TEST_CASE(a_moved_key_waits_for_its_calls_and_then_goes_on_in_order) {
   call_lanes lanes;
   lanes.note_sent("k", 1, {1, 1});
