@@ -50,7 +50,7 @@ caf::resumable::resume_result gated_mailbox::take_one(caf::scheduled_actor& self
       skipped_.push_back(std::move(mail));
       return caf::resumable::resume_later;
     }
-    // The flows that a turn has begun run here, and may save or throw.
+    // The flows that the turn has begun are a turn of their own, as they too may save or throw.
     do
       self.run_actions();
     while (gate.end_turn());

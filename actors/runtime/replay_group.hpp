@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "actors/runtime/messaging.hpp"
+#include "rapid/actor_group.hpp"
 
 namespace rapid::detail {
 

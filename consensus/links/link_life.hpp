@@ -96,15 +96,8 @@ public:
     } else if (rest != nullptr) {
       phase_ = dialing{};
       tell(dial_wanted{});
-    } else if (is<opening>(phase_) && now() >= std::get<opening>(phase_).give_up_at) {
-      phase_ = dialing{};
-      tell(hang_up_wanted{cause_});
     } else if (auto* greeting = std::get_if<opening>(&phase_)) {
-      if (now() >= greeting->again_at) {
-        greeting->again_at = now() + times().link_gap();
-        tell(open_wanted{});
-      }
-      wake_at(greeting->again_at);
+      greet_or_hang_up(*greeting);
     }
     judge();
   }
@@ -119,6 +112,18 @@ private:
     instant give_up_at;
   };
   struct up {};
+
+  void greet_or_hang_up(opening& greeting) {
+    if (now() >= greeting.give_up_at) {
+      phase_ = dialing{};
+      return tell(hang_up_wanted{cause_});
+    }
+    if (now() >= greeting.again_at) {
+      greeting.again_at = now() + times().link_gap();
+      tell(open_wanted{});
+    }
+    wake_at(greeting.again_at);
+  }
 
   void judge() {
     auto down_for = now() - down_since_;

@@ -76,17 +76,16 @@ BOOST_AUTO_TEST_CASE(forged_icmp_on_a_long_link_changes_nothing) {
 
 BOOST_AUTO_TEST_CASE(an_hour_of_thirty_percent_loss_on_every_link_changes_nothing) {
   // Three is the hardest size: two reports remove a member, and each observer has one other edge.
-  for (std::size_t size : {2, 3, 4, 5, 20}) {
-    for_seeds(size == 3   ? 30
-              : size < 20 ? 3
-                          : 1,
-              [size](cluster_fixture& c) {
-                c.form(size);
-                auto before = c.epoch();
-                impair_for(c, 1h, {.applies = links(c.running(), c.running()), .loss = 0.3});
-                BOOST_TEST(c.epoch() == before, size << " members");
-                BOOST_TEST(c.converge(hosts(0, size)));
-              });
+  const std::map<std::size_t, std::uint64_t> seeds_by_size{
+      {2, 3}, {3, 30}, {4, 3}, {5, 3}, {20, 1}};
+  for (const auto& [members, seeds] : seeds_by_size) {
+    for_seeds(seeds, [size = members](cluster_fixture& c) {
+      c.form(size);
+      auto before = c.epoch();
+      impair_for(c, 1h, {.applies = links(c.running(), c.running()), .loss = 0.3});
+      BOOST_TEST(c.epoch() == before, size << " members");
+      BOOST_TEST(c.converge(hosts(0, size)));
+    });
   }
 }
 

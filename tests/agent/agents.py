@@ -19,6 +19,12 @@ PATIENCE = 120  # No test asserts a speed. This only ends one that would hang.
 HOSTILE = "<img src=x onerror=alert(1)>\"'$(touch pwned);\x1b[2J\x9b\n\t\u202e\\é"
 
 
+def has_sanitizer(*names):
+    """Whether the agent is built with one of "asan", "tsan" and "ubsan" that is named."""
+    libraries = subprocess.check_output(["ldd", BIN / "rapid"], text=True)
+    return any(f"lib{name}.so" in libraries for name in names)
+
+
 def joining(*hosts):
     return "--join", ",".join(map(ip_of, hosts))
 

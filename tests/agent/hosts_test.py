@@ -7,7 +7,7 @@ import socket
 import unittest
 from pathlib import Path
 
-from agents import AgentTest
+from agents import AgentTest, has_sanitizer
 from bridge import Bridge, configure
 from processes import BIN, ip_of
 from systems import Member
@@ -103,7 +103,7 @@ class Descriptors(AgentTest):
         self.form(4, "--tag", "large=" + "x" * 3000)
         self.wait(lambda: self.read("joined").count("\n") == 4)
 
-    @unittest.skipIf("UBSAN_OPTIONS" in os.environ, "UBSan needs descriptors of its own")
+    @unittest.skipIf(has_sanitizer("ubsan"), "UBSan needs descriptors of its own")
     def test_a_handler_that_cannot_start_for_a_while_still_gets_its_events(self):
         first = self.start(0, "--event-handler", "member-update=cat >>updated",
                            "--config", self.write("config", "[tags]\nstep = '1'"))
@@ -164,7 +164,7 @@ class Files(AgentTest):
         self.assertIn(path, self.rapid("agent", "--tags-file", path, status=2))
         self.assertEqual(self.read("tags.json"), '{"role": 1}')
 
-    @unittest.skipIf("ASAN_OPTIONS" in os.environ, "sanitizers hold on to freed memory")
+    @unittest.skipIf(has_sanitizer("asan", "tsan"), "sanitizers hold on to freed memory")
     def test_writes_of_tags_keep_no_memory(self):
         agent = self.start(0, "--events", "off", "--log-level", "info")
 

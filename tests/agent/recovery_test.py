@@ -4,7 +4,7 @@ import socket
 import struct
 from pathlib import Path
 
-from agents import AgentTest, cutting_off, joining
+from agents import AgentTest, cutting_off, has_sanitizer, joining
 from processes import firewall, ip_of
 
 QUICK = ("--probe-interval", "400ms")
@@ -141,7 +141,7 @@ class Recovery(AgentTest):
             with socket.create_connection((ip_of(0), 7946)) as link:
                 link.sendall(struct.pack(">I", len(head + body)) + head + body)
             self.wait(lambda: self.metric(MALFORMED) == refused)
-        if "san.so" not in Path(f"/proc/{target.child.pid}/maps").read_text():
+        if not has_sanitizer("asan", "tsan"):  # Those hold on to freed memory.
             peak = int(status.read_text().partition("VmHWM:")[2].split()[0])
             self.assertLess(peak, 4 * 32 * 1024)
             self.wait(lambda: target.private_kib() < before + 4096)

@@ -39,7 +39,7 @@ void ask_for_ever(caf::event_based_actor* self, const caf::actor& database, int*
   });
 }
 
-/// The state class of an actor, which notes whether the actor's end was told before its own.
+/// The state class of an actor, which notes when it is destroyed.
 struct end_witness {
   end_witness() = default;
   end_witness(const end_witness&) = delete;

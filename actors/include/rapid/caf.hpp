@@ -2,7 +2,6 @@
 
 // All that differs between CAF 0.17 and CAF 1.x in the installed headers.
 
-#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -31,6 +30,8 @@
 #include <caf/serializer.hpp>
 #endif
 
+#include "rapid/detail/instance_gate.hpp"
+
 /// On CAF 1.x, the library takes 256 type ids from this one on. Set it with the CMake option of
 /// that name. All members must have the same.
 #ifndef RAPID_FIRST_TYPE_ID
@@ -38,6 +39,7 @@
 #endif
 
 namespace rapid {
+class actor_group;
 enum class errc : std::uint8_t;
 } // namespace rapid
 
@@ -83,6 +85,15 @@ caf::error inspect_whole(Inspector& f, Value& x) {
   return f.get_error() ? f.get_error() : caf::error{caf::sec::runtime_error};
 }
 
+class group_base;
+
+/// Has `self` call `take` with each of the group's messages, and with null at their end. Until the
+/// result is disposed of or dropped, it keeps `flow` and the actor alive.
+std::shared_ptr<caf::disposable> feed_flow(caf::scheduled_actor& self, const group_base& source,
+                                           std::shared_ptr<void> flow,
+                                           std::function<void(const caf::message*)> take);
+
+/// What `actor_group` has on CAF 1.x, in place of a `caf::group`.
 class group_base {
 public:
   group_base() = default;
@@ -92,15 +103,34 @@ public:
   bool operator==(const group_base&) const = default;
   caf::ref_counted* get() const noexcept { return source_.get(); }
 
+  /// The messages that are one `Item` as a flow in that actor, as in `observe<view_change>(self)`.
+  /// It completes when the member has left. Include `<caf/scheduled_actor/flow.hpp>`.
+  template <class Item, class Self>
+  auto observe(Self* self) const {
+    auto start = [source = *this, self] {
+      auto out = std::make_shared<caf::flow::multicaster<Item>>(self);
+      auto take = [to = out.get()](const caf::message* news) {
+        if (news == nullptr)
+          to->close();
+        else if (news->match_elements<Item>())
+          to->push(news->get_as<Item>(0));
+      };
+      auto feed = detail::feed_flow(*self, source, out, take);
+      auto end = [feed] { feed->dispose(); };
+      return out->as_observable().do_finally(end).as_observable();
+    };
+    return self->make_observable().defer(start).as_observable();
+  }
+
+  /// The same for the `pointer_view` of a typed actor.
+  template <class Item, class... Signatures>
+  auto observe(caf::typed_actor_pointer<Signatures...> self) const {
+    return observe<Item>(self.internal_ptr());
+  }
+
 private:
   caf::intrusive_ptr<caf::ref_counted> source_;
 };
-
-/// Has `self` call `take` with each of the group's messages, and with null at their end. Until the
-/// result is disposed of or dropped, it keeps `flow` and the actor alive.
-std::shared_ptr<caf::disposable> feed_flow(caf::scheduled_actor& self, const group_base& source,
-                                           std::shared_ptr<void> flow,
-                                           std::function<void(const caf::message*)> take);
 
 } // namespace rapid::detail
 
@@ -276,105 +306,15 @@ inline void share_work(caf::actor_system_config& config, int max_threads = 0) {
 
 } // namespace rapid::portable
 
-namespace rapid {
-
-/// What actors join to get messages: a member's views, say. Copies refer to the same, and any
-/// thread may use them. On CAF 0.17 it is a `caf::group` too.
-class actor_group : public detail::group_base {
-public:
-  /// Makes one that has no messages.
-  actor_group() = default;
-
-  /// The library makes these.
-  actor_group(detail::group_base base)
-      : detail::group_base(std::move(base)) {} // NOLINT(*-explicit-*)
-
-  /// From now on the actor gets the group's messages, until it leaves or ends. Where there is a
-  /// current view or status, that comes first. `self` is any actor's own pointer, a scoped actor or
-  /// a handle. A typed actor must have a handler for the messages.
-  template <class Self>
-  void join(const Self& self) const {
-    enter(self->ctrl());
-  }
-
-  /// Does nothing if it has not joined.
-  template <class Self>
-  void leave(const Self& self) const {
-    exit(self->ctrl());
-  }
-
-  /// Sends to a cluster-wide group. The others take nothing.
-  template <class... Parts>
-  void send(Parts&&... parts) const {
-    post(caf::make_message(std::forward<Parts>(parts)...));
-  }
-
-#if CAF_MAJOR_VERSION >= 1
-  /// The messages that are one `Item` as a flow in that actor, as in `observe<view_change>(self)`.
-  /// It completes when the member has left. Include `<caf/scheduled_actor/flow.hpp>`.
-  template <class Item, class Self>
-  auto observe(Self* self) const {
-    auto start = [source = *this, self] {
-      auto out = std::make_shared<caf::flow::multicaster<Item>>(self);
-      auto take = [to = out.get()](const caf::message* news) {
-        if (news == nullptr)
-          to->close();
-        else if (news->match_elements<Item>())
-          to->push(news->get_as<Item>(0));
-      };
-      auto feed = detail::feed_flow(*self, source, out, take);
-      auto end = [feed] { feed->dispose(); };
-      return out->as_observable().do_finally(end).as_observable();
-    };
-    return self->make_observable().defer(start).as_observable();
-  }
-
-  /// The same for the `pointer_view` of a typed actor.
-  template <class Item, class... Signatures>
-  auto observe(caf::typed_actor_pointer<Signatures...> self) const {
-    return observe<Item>(self.internal_ptr());
-  }
-#endif
-
-private:
-  void enter(const caf::strong_actor_ptr& who) const;
-  void exit(const caf::strong_actor_ptr& who) const;
-  void post(caf::message content) const;
-};
-
-} // namespace rapid
-
 #if CAF_MAJOR_VERSION < 1
 /// In a message it is a `caf::group`, as it was in release 0.1.0.
 template <>
-struct caf::detail::implicit_conversions<rapid::actor_group> {
+struct caf::detail::implicit_conversions<rapid::actor_group, 0> {
   using type = caf::group;
 };
 #endif
 
 namespace rapid::detail {
-
-/// Says before each message whether an instance may work.
-class instance_gate {
-public:
-  enum class verdict { work, wait, end };
-
-  virtual ~instance_gate() = default;
-
-  /// With `wait`, the gate has kept the actor, and will have it resumed.
-  virtual verdict admit(caf::scheduled_actor& actor) = 0;
-
-  // For a life cycle. A turn is the application's function, or one message.
-  virtual void begin(caf::scheduled_actor&) {}
-  /// Returns true if the actor is not to see the message.
-  virtual bool take(caf::mailbox_element&) { return false; }
-  /// Returns true if it has called the application, or may have.
-  virtual bool end_turn() { return false; }
-  virtual void note_end(const caf::error&) {}
-
-  /// Whether the application's function has returned.
-  std::atomic<bool> has_started = false;
-};
 
 #if CAF_MAJOR_VERSION >= 1
 

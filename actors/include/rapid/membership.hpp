@@ -6,6 +6,7 @@
 
 #include <caf/expected.hpp>
 
+#include "rapid/actor_group.hpp"
 #include "rapid/caf.hpp"
 #include "rapid/diagnostics.hpp"
 #include "rapid/error.hpp"

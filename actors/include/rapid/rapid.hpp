@@ -2,6 +2,7 @@
 
 // All of Rapid's membership API.
 
+#include "rapid/actor_group.hpp"
 #include "rapid/address.hpp"
 #include "rapid/diagnostics.hpp"
 #include "rapid/error.hpp"
