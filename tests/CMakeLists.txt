@@ -1,5 +1,12 @@
 find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
 
+# This only ends a test that hangs. Under ASan, a simulation takes about seven times as long.
+if(RAPID_SANITIZE)
+  set(hang_seconds 4500)
+else()
+  set(hang_seconds 1500)
+endif()
+
 # Makes one binary of the files. Each `NAME_test.cpp` holds the suite NAME_test, which is one test
 # for ctest. Few binaries keep the link time down.
 function(rapid_test_binary target label)
@@ -11,7 +18,7 @@ function(rapid_test_binary target label)
     if(file MATCHES "^(.*)/(.*)_test.cpp$")
       set(name "${CMAKE_MATCH_1}/${CMAKE_MATCH_2}")
       add_test(NAME ${name} COMMAND ${target} --run_test=${CMAKE_MATCH_2}_test --log_level=message)
-      set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 1500)
+      set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT ${hang_seconds})
       if(label STREQUAL "sockets")
         # Without the right to make a namespace, these share the machine's ports.
         set_tests_properties(${name} PROPERTIES RESOURCE_LOCK ports)
@@ -101,7 +108,7 @@ file(WRITE "${PROJECT_BINARY_DIR}/caf_version" "${CAF_VERSION}")
 # The agent as operators use it, beside Serf, Prometheus, nginx and a browser.
 function(rapid_agent_test name label)
   add_test(NAME agent/${name} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/agent/run" ${name}_test)
-  set_tests_properties(agent/${name} PROPERTIES LABELS ${label} TIMEOUT 1500
+  set_tests_properties(agent/${name} PROPERTIES LABELS ${label} TIMEOUT ${hang_seconds}
     SKIP_RETURN_CODE 77 ENVIRONMENT "RAPID_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endfunction()
 foreach(name settings commands handlers http detection recovery nemesis release clients applications stores
@@ -114,7 +121,8 @@ set_tests_properties(${timed_agent_tests} PROPERTIES RESOURCE_LOCK agents)
 set_property(DIRECTORY APPEND PROPERTY real_time_tests ${timed_agent_tests})
 rapid_agent_test(dashboard browser)
 add_test(NAME last_release COMMAND "${PROJECT_SOURCE_DIR}/scripts/build-last-release" "${PROJECT_BINARY_DIR}/last_release")
-set_tests_properties(last_release PROPERTIES FIXTURES_SETUP last_release SKIP_RETURN_CODE 77 TIMEOUT 1500)
+set_tests_properties(last_release PROPERTIES FIXTURES_SETUP last_release
+  SKIP_RETURN_CODE 77 TIMEOUT ${hang_seconds})
 set_tests_properties(agent/release agent/clients agent/applications agent/events
   PROPERTIES FIXTURES_REQUIRED last_release)
 
