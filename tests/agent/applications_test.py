@@ -112,6 +112,10 @@ class Applications(AgentTest):
             subprocess.run(["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj",
                             "/CN=members", "-keyout", name + ".key", "-out", name + ".crt"],
                            check=True, capture_output=True)
+        # CAF throws on a file that it cannot load, and does not free OpenSSL's context first.
+        known_leak = self.write("leaks", "leak:libcaf_openssl.so\n")
+        leak_options = {"LSAN_OPTIONS": f"suppressions={known_leak}:print_suppressions=0"
+                                        ":fast_unwind_on_malloc=0"}
         good = {"certificate": "one.crt", "key": "one.key", "cafile": "one.crt"}
         for words, change in [("cannot read none", {"certificate": "none"}),
                               ("cannot read none", {"key": "none"}),
@@ -122,7 +126,7 @@ class Applications(AgentTest):
                               ("cannot load trusted CA", {"cafile": self.write("text", "text")})]:
             files = {**good, **change}
             flags = [f"--{TLS}{name}={path}" for name, path in files.items() if path]
-            process = self.run_on(0, NEW, "tls", *flags)
+            process = self.run_on(0, NEW, "tls", *flags, variables=leak_options)
             self.assertEqual(self.await_exit(process), 1)
             self.wait(lambda: process.said(words))
 

@@ -43,8 +43,8 @@ void set_patience(int socket, duration limit) {
 class caf_carrier final : public link_carrier, public std::enable_shared_from_this<caf_carrier> {
 public:
   caf_carrier(const membership& member, patterns::options given)
-      : system_(member.actor().home_system()), broker_(broker_of(system_)), own_(member.address()),
-        has_key_(member.has_key()), given_(std::move(given)) {}
+      : system_(member.actor().home_system()), broker_(broker_of(system_).address()),
+        own_(member.address()), has_key_(member.has_key()), given_(std::move(given)) {}
 
   instant now() const override {
     timespec since_boot{};
@@ -86,7 +86,8 @@ public:
   }
 
   void close_port(const caf::actor_addr& who) override {
-    caf::anon_send(broker_, caf::unpublish_atom_v, who, std::uint16_t{0});
+    if (auto broker = caf::actor_cast<caf::actor>(broker_))
+      caf::anon_send(broker, caf::unpublish_atom_v, who, std::uint16_t{0});
   }
 
   void dial(const address& peer, const std::string& port, const caf::actor& listener) override {
@@ -121,7 +122,10 @@ public:
   }
 
   caf::expected<caf::message> unpack(const std::string& bytes, const caf::actor& from) override {
-    auto* proxies = as_broker(broker_).proxy_registry_ptr();
+    auto broker = caf::actor_cast<caf::actor>(broker_);
+    if (!broker)
+      return make_error(errc::unreachable, "the actor system is ending");
+    auto* proxies = as_broker(broker).proxy_registry_ptr();
     auto last_hop = from ? from.node() : system_.node();
     proxies->set_last_hop(last_hop == system_.node() ? nullptr : &last_hop);
     auto content = unpack_message(system_, bytes, proxies);
@@ -133,7 +137,10 @@ private:
   /// Calls `use(broker, connection)` on the broker's thread, if there is a connection.
   template <class Use>
   void with_connection(const caf::actor& remote, Use use) {
-    system_.middleman().run_later([broker = broker_, peer = remote.node(), use] {
+    auto broker = caf::actor_cast<caf::actor>(broker_);
+    if (!broker)
+      return;
+    system_.middleman().run_later([broker, peer = remote.node(), use] {
       auto& basp = as_broker(broker);
       if (basp.getf(caf::abstract_actor::is_terminated_flag))
         return;
@@ -143,7 +150,9 @@ private:
   }
 
   caf::actor_system& system_;
-  caf::actor broker_;
+  /// Weak, or it would be a cycle: on CAF 0.17 a broker that has ended keeps its mail, and with
+  /// that the senders, which hold this carrier.
+  caf::actor_addr broker_;
   address own_;
   bool has_key_;
   patterns::options given_;
