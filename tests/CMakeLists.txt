@@ -91,7 +91,7 @@ target_link_libraries(socket_tests PRIVATE rapid::rapid rapid_messages rapid_loc
   PkgConfig::rapid_xxhash)
 target_compile_definitions(socket_tests PRIVATE
   RAPID_BIN_DIR="$<TARGET_FILE_DIR:rapid_command>" RAPID_JUMPING_CLOCK="$<TARGET_FILE:jumping_clock>")
-add_dependencies(socket_tests rapid_command watch_views join_with_callback jumping_clock
+add_dependencies(socket_tests rapid_command watch_views join_with_callback jumping_clock suspended_clock
   history_member sharded_counter transactions custom_monitor serving_member ledger_member store_contract bank)
 
 add_library(caf_for_tsan OBJECT EXCLUDE_FROM_ALL caf_for_tsan.cpp)

@@ -6,6 +6,9 @@
 #if CAF_MAJOR_VERSION >= 1
 #include <caf/scheduled_actor/flow.hpp>
 #endif
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 using namespace rapid;
 using namespace rapid::test;
@@ -192,22 +195,26 @@ BOOST_AUTO_TEST_CASE(an_actors_state_class_is_destroyed_before_its_end_is_told) 
 
 BOOST_FIXTURE_TEST_CASE(a_flow_in_an_instance_may_save_and_may_throw, store_fixture) {
   extend = [](caf::event_based_actor* self, const purse_state& state) {
-    return caf::message_handler{[=](const std::string&, bool) {
-                                  auto promise = self->make_response_promise<int>();
-                                  self->make_observable().just(5).for_each([=](int amount) mutable {
-                                    state->balance += amount;
-                                    state.save();
-                                    promise.deliver(state->balance);
-                                  });
-                                  return promise;
-                                },
-                                [=](const std::string&, double) {
-                                  self->make_observable().just(5).for_each([=](int amount) {
-                                    state->balance += amount;
-                                    throw std::runtime_error{"a flow has failed"};
-                                  });
-                                  return 0;
-                                }};
+    auto save_in_flow = [=](const std::string&, bool) {
+      auto promise = self->make_response_promise<int>();
+      self->make_observable().just(5).for_each([=](int amount) mutable {
+        state->balance += amount;
+        state.save();
+        promise.deliver(state->balance);
+      });
+      return promise;
+    };
+    auto throw_in_flow = [=](const std::string&, double) {
+#ifdef __SANITIZE_ADDRESS__
+      const __lsan::ScopedDisabler known_leak; // CAF never frees a flow that has thrown.
+#endif
+      self->make_observable().just(5).for_each([=](int amount) {
+        state->balance += amount;
+        throw std::runtime_error{"a flow has failed"};
+      });
+      return 0;
+    };
+    return caf::message_handler{save_in_flow, throw_in_flow};
   };
   add_hosts(1);
   BOOST_TEST(ask("a", true) == 5);
