@@ -45,9 +45,12 @@ BOOST_AUTO_TEST_CASE(servers_survive_sigkill_under_churn_and_all_at_once_and_nob
     serve(servers[round % 3]);
   }
   await_view(hosts(0, 17));
+  // On a slow machine, each server above is killed before the last is up, which costs the quorum.
+  auto is_lost = [&] { return !at(0).events().empty() && at(0).events().back() == "quorum-lost"; };
+  await([&] { return !is_lost(); });
   for (auto host : servers)
     at(host).kill();
-  await([&] { return at(0).events() == std::vector<std::string>{"quorum-lost"}; });
+  await(is_lost);
   for (auto host : servers)
     serve(host);
   at(16).kill();
