@@ -128,11 +128,13 @@ set_tests_properties(agent/release agent/clients agent/applications agent/events
 
 add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
 add_test(NAME soak_patterns COMMAND rapid-sim soak --patterns --seeds 1..500)
+# Here a member sends an event at the instant that its listener is made.
+add_test(NAME soak_early_event COMMAND rapid-sim soak --patterns --seeds 899..899)
 # The planted bugs must keep up with the code that they patch.
 file(GLOB planted_bugs CONFIGURE_DEPENDS planted_bugs/*.patch)
 foreach(bug ${planted_bugs})
   cmake_path(GET bug STEM name)
-  add_test(NAME planted_bugs/${name}_applies COMMAND patch --dry-run --force -p1 --input "${bug}"
+  add_test(NAME planted_bugs/${name}_applies COMMAND patch --dry-run --force --fuzz=0 -p1 --input "${bug}"
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
 endforeach()
 add_test(NAME layout COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layout/check.py")

@@ -30,8 +30,7 @@ void broadcast_load::attach() {
     const auto& run = cluster_.runs()[attached_];
     if (!run.member || !run.is_running())
       continue;
-    auto listener = cluster_.time.system().spawn([this, &run](caf::event_based_actor* self) {
-      run.member->events().join(self);
+    auto listener = cluster_.time.system().spawn([this, &run](caf::event_based_actor*) {
       return caf::behavior{
           [this, &run](const user_event& got) { note_arrival(run, got.name, got.payload); },
           [this, &run](const query& got) {
@@ -39,6 +38,8 @@ void broadcast_load::attach() {
             return query_answer{answer_of(run, got.name)};
           }};
     });
+    // Here and not in the actor, which may first run after an event that is sent at this instant.
+    run.member->events().join(listener);
     detail::tell(run.member->broadcaster(),
                  serve_queries{caf::actor_cast<query_handler>(listener)});
   }
