@@ -145,4 +145,32 @@ BOOST_AUTO_TEST_CASE(an_unexpected_message_does_not_end_the_member) {
   BOOST_TEST(changes_until({0, 1}) == 1U);
 }
 
+// The others may have decided already, for all that a voter knows.
+BOOST_AUTO_TEST_CASE(a_view_is_not_confirmed_once_its_members_have_voted_to_change_it) {
+  std::vector<std::uint64_t> confirmed;
+  auto confirm = [&] {
+    ask(confirm_view{}, [&](const view& latest) { confirmed.push_back(latest.epoch()); });
+    time.run_for(5s);
+  };
+  auto before = epoch();
+  confirm();
+  BOOST_TEST(confirmed == std::vector{before});
+
+  network.set_tap([](const address&, const address&, const std::string& bytes) {
+    auto body = std::get<wire::packet>(wire::decode(bytes)).body;
+    return !std::holds_alternative<wire::votes>(body)
+           && !std::holds_alternative<detail::prepare>(body);
+  });
+  set_tags(1, {{"k", "v"}});
+  time.run_for(1s);
+  confirm();
+  BOOST_TEST(confirmed.size() == 1U);
+  BOOST_TEST((error == errc::refused), describe(error));
+
+  network.set_tap(nullptr);
+  BOOST_REQUIRE(time.run_until([&] { return epoch() > before; }, 60s));
+  confirm();
+  BOOST_TEST(confirmed == (std::vector{before, epoch()}));
+}
+
 BOOST_AUTO_TEST_SUITE_END()
