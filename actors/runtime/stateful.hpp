@@ -60,7 +60,7 @@ typename State::handle spawn_state(caf::actor_system& system, Args... args) {
   // `sharing` ends what is left in its queue under a lock, and deadlocks if that sends a message.
   return system.spawn<stateful<State>>(std::move(args)...);
 #else
-  // Programs on this version count their running actors, and find only the membership actor there.
+  // A program for release 0.1.0 may count its running actors, among which these were not.
   return system.spawn<stateful<State>, caf::hidden>(std::move(args)...);
 #endif
 }

@@ -156,11 +156,7 @@ BOOST_AUTO_TEST_CASE(a_view_is_not_confirmed_once_its_members_have_voted_to_chan
   confirm();
   BOOST_TEST(confirmed == std::vector{before});
 
-  network.set_tap([](const address&, const address&, const std::string& bytes) {
-    auto body = std::get<wire::packet>(wire::decode(bytes)).body;
-    return !std::holds_alternative<wire::votes>(body)
-           && !std::holds_alternative<detail::prepare>(body);
-  });
+  drop_all<wire::votes, detail::prepare>();
   set_tags(1, {{"k", "v"}});
   time.run_for(1s);
   confirm();

@@ -67,6 +67,15 @@ struct cluster_fixture : simulated_cluster {
     network.add({.applies = touches, .loss = 1, .only = wire::channel::stream});
   }
 
+  /// Drops each packet that has one of these bodies, until the next `set_tap`.
+  template <class... Bodies>
+  void drop_all() {
+    network.set_tap([](const address&, const address&, const std::string& bytes) {
+      auto body = std::get<wire::packet>(wire::decode(bytes)).body;
+      return !(std::holds_alternative<Bodies>(body) || ...);
+    });
+  }
+
   /// Shows each packet with a `Body` to `pass`, which says whether to let it through.
   template <class Body, class Pass>
   void filter(Pass pass) {

@@ -58,11 +58,7 @@ BOOST_AUTO_TEST_CASE(a_pause_that_changes_no_view_ends_no_instance) {
 BOOST_AUTO_TEST_CASE(a_change_that_is_slow_to_decide_ends_no_instance) {
   form_hosts(4);
   auto before = epoch();
-  network.set_tap([](const auto&, const auto&, const std::string& bytes) {
-    auto body = std::get<wire::packet>(wire::decode(bytes)).body;
-    return !std::holds_alternative<wire::votes>(body)
-           && !std::holds_alternative<detail::accept>(body);
-  });
+  drop_all<wire::votes, detail::accept>();
   set_tags(1, {{"k", "v"}});
   time.run_for(12s);
   BOOST_REQUIRE(epoch() == before);
