@@ -203,7 +203,8 @@ private:
     auto peers = voter_peers(config(), place_.voter, random_,
                              [this](auto i) { return table_.is_accused(i); });
     auto has_joiners = std::ranges::any_of(changes, [](const alert& x) { return bool{x.joiner}; });
-    if (mode().members_hear_alerts && has_joiners && table_.joiners() > crowd) {
+    // A seed that is still alone passes nothing on, so a pause would only keep its own cut waiting.
+    if (mode().members_hear_alerts && has_joiners && table_.joiners() > crowd && !peers.empty()) {
       pace_.hold_next_round(now());
       if (peers.size() > 2) // Drops the second ring's peer. One ring still leads to everybody.
         peers.erase(peers.begin() + 1);

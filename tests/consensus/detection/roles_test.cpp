@@ -42,6 +42,21 @@ struct gossiper_of_three : transcript<alert_gossip> {
   configuration_ptr config = sample_configuration(3);
 };
 
+/// How long a member's cut waits for word of a joiner that comes right after a crowd of others.
+duration delay_behind_a_crowd(std::size_t members) {
+  transcript<alert_gossip> member;
+  auto config = sample_configuration(members);
+  member.start(position{config, 0, 0});
+  auto joiner = members;
+  for (; joiner <= members + alert_gossip::crowd; ++joiner)
+    member.on(own_alert{sample_member(joiner), true});
+  BOOST_REQUIRE(member.next().ends_with("alerts_changed"));
+  auto vouched_at = member.now;
+  BOOST_REQUIRE(member.on(own_alert{sample_member(joiner), true}).empty());
+  BOOST_REQUIRE(member.next().ends_with("alerts_changed"));
+  return member.now - vouched_at;
+}
+
 struct cut_of_twenty : transcript<cut_watch> {
   cut_of_twenty() { start(config); }
   std::string reports(member_index subject, std::size_t count) {
@@ -113,6 +128,11 @@ BOOST_FIXTURE_TEST_CASE(requests_are_held_back_while_a_member_looks_faulty, goss
   BOOST_TEST(in_turn({on(own_requests{{{"k", "v"}}}), wait(1400ms)}) == "");
   BOOST_TEST(wait(100ms) == "alerts to 1 2; alerts_changed");
   BOOST_TEST(sent<wire::alerts>().list.at(0).tags.at("k") == "v");
+}
+
+BOOST_AUTO_TEST_CASE(a_crowd_of_joiners_slows_gossip_down_but_not_a_seed_that_is_alone) {
+  BOOST_CHECK(delay_behind_a_crowd(3) == 7 * timing{}.gossip_round());
+  BOOST_CHECK(delay_behind_a_crowd(1) == timing{}.gossip_round());
 }
 
 BOOST_AUTO_TEST_CASE(the_gate_lets_a_batch_in_and_then_pauses) {
