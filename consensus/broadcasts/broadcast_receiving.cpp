@@ -73,8 +73,7 @@ void broadcast_receiving::on(const inbound<wire::broadcast>& in) {
   settle(what);
   if (what.is_query() && queries_.size() >= max_queries && !queries_.contains(key))
     return count(counter::dropped_queries_full);
-  auto from = place_.config->find(in.head().from);
-  auto sender = from ? (*place_.config)[*from].id() : member_id{};
+  auto sender = sender_of(in.head());
   wire::receipt answer{what.target, what.origin, what.serial};
   if (is_fresh(what)) {
     count(what.is_query() ? counter::queries_received : counter::events_received);
@@ -95,6 +94,16 @@ void broadcast_receiving::on(const inbound<wire::broadcast>& in) {
     answer = open->second.answer;
   }
   send({in.head().from}, wire::about(*place_.config), std::move(answer));
+}
+
+/// No id, unless the member at that address is known to have been in the packet's view. A late
+/// packet may be from an earlier process there, whose events the present one does not send.
+member_id broadcast_receiving::sender_of(const wire::header& head) const {
+  auto holder = place_.config->find(head.from);
+  auto later =
+      std::ranges::upper_bound(elders_, head.at, {}, [](const auto& x) { return x.first; });
+  auto is_sender = holder && later != elders_.begin() && *holder < std::prev(later)->second;
+  return is_sender ? (*place_.config)[*holder].id() : member_id{};
 }
 
 /// Forgets what its origin says is over.

@@ -57,6 +57,7 @@ private:
   };
 
   void note_ages(const configuration_ptr& before);
+  member_id sender_of(const wire::header& head) const;
   void settle(const wire::broadcast& what);
   bool is_fresh(const wire::broadcast& what);
   void keep(const wire::broadcast& what, const member_id& sender);

@@ -19,6 +19,11 @@ struct host_0 : transcript<Machine> {
     return this->on(place_changed{sample_member(0).id(), config});
   }
 
+  void admit(const member& who) {
+    config = config->apply(*make_change({who}));
+    this->on(place_changed{sample_member(0).id(), config});
+  }
+
   std::string receipt_of(std::size_t host, wire::receipt::kind state = wire::receipt::kind::done) {
     return this->on(from(host, config,
                          wire::receipt{wire::abbreviate(sample_member(host).id()),
@@ -161,6 +166,29 @@ BOOST_AUTO_TEST_CASE(only_the_unsettled_events_of_a_removed_sender_are_passed_on
   own.remove(1);
   BOOST_TEST(own.wait(10s) == "event_orphaned");
   BOOST_TEST(own.told<event_orphaned>().what.serial == 2U);
+}
+
+BOOST_AUTO_TEST_CASE(a_late_packet_of_a_removed_sender_is_not_left_to_the_next_one_at_its_address) {
+  for (auto is_repeat : {false, true}) {
+    host_0<broadcast_receiving> own;
+    auto late = from(1, own.config, own.event_of(1, 1));
+    if (is_repeat)
+      own.on(late);
+    own.remove(1);
+    own.admit(sample_member(1, 1));
+    own.on(late);
+    BOOST_TEST(own.wait(10s) == "event_orphaned");
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_late_packet_of_a_sender_that_is_still_a_member_is_left_to_it) {
+  host_0<broadcast_receiving> own;
+  own.admit(sample_member(7));
+  auto late = from(7, own.config, own.event_of(7, 1));
+  own.remove(1);
+  own.admit(sample_member(1, 1));
+  BOOST_TEST(own.on(late) == "broadcast_arrived; receipt to 7");
+  BOOST_TEST(own.wait(10s) == "");
 }
 
 BOOST_AUTO_TEST_SUITE_END()
