@@ -130,6 +130,8 @@ add_test(NAME soak COMMAND rapid-sim soak --seeds 1..500)
 add_test(NAME soak_patterns COMMAND rapid-sim soak --patterns --seeds 1..500)
 # Here a member sends an event at the instant that its listener is made.
 add_test(NAME soak_early_event COMMAND rapid-sim soak --patterns --seeds 899..899)
+# Here two servers that are cut off evict every member, and one of them is replaced afterwards.
+add_test(NAME soak_replaced_server COMMAND rapid-sim soak --patterns --seeds 80196..80196)
 # The planted bugs must keep up with the code that they patch.
 file(GLOB planted_bugs CONFIGURE_DEPENDS planted_bugs/*.patch)
 foreach(bug ${planted_bugs})

@@ -33,6 +33,12 @@ struct removal_case {
                                    has_window_policy ? interval() * 5 / 2 : duration{});
   }
 
+  /// Those that could report in that view. One that came later takes its seat in a later view.
+  const host_list& servers() const {
+    auto former = cluster.former_ensembles.lower_bound(cluster.first_seen.at(before.id()));
+    return former != cluster.former_ensembles.end() ? former->second : cluster.ensemble;
+  }
+
   /// L is 3 of 10, and scales down to 2, or to 1 where there is only one other member.
   bool could_be_reported_by_enough() const {
     auto could_miss = [&](std::size_t host) {
@@ -42,8 +48,7 @@ struct removal_case {
                                           [](const member& x) { return host_of(x.address()); });
     auto others = std::ssize(before.members()) - 1;
     return accusers >= (others > 6 ? 3 : std::clamp<std::ptrdiff_t>(others, 1, 2))
-           || 2 * std::ranges::count_if(cluster.ensemble, could_miss)
-                  > std::ssize(cluster.ensemble);
+           || 2 * std::ranges::count_if(servers(), could_miss) > std::ssize(servers());
   }
 
   /// Whether faults kept some view from it for long.

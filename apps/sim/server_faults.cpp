@@ -125,6 +125,7 @@ void server_faults::move() {
   auto host = cluster_.ensemble.back() + 1;
   cluster_.note("replace the server", {old, host});
   cluster_.crash({old});
+  cluster_.former_ensembles.emplace(cluster_.time.now(), cluster_.ensemble);
   std::ranges::replace(cluster_.ensemble, old, host);
   std::ranges::replace(exposed_, old, host);
   cluster_.start_server(host);

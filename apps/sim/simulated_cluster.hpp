@@ -152,6 +152,8 @@ public:
   /// Whether `defaults.detector` is the default one.
   bool has_window_policy = true;
   host_list ensemble;
+  /// What `ensemble` was until each time that a server was replaced by one on another host.
+  std::map<instant, host_list> former_ensembles;
 
   /// For each size that a member has seen, when one first and last did.
   std::map<std::size_t, std::pair<instant, instant>> sizes_seen;
