@@ -18,6 +18,10 @@ struct dialed {
   std::string cause{};
 };
 
+/// For which a dial waits for its connection: time for TCP's second try. A new dial is sooner than
+/// its third.
+inline constexpr std::chrono::milliseconds connect_patience{1500};
+
 /// What the actor on a member's port calls itself.
 inline constexpr const char* port_actor_name = "rapid.port";
 

@@ -34,6 +34,18 @@ BOOST_AUTO_TEST_CASE(a_blocked_port_fails_its_calls_in_seconds_and_is_used_again
   BOOST_TEST(epoch() == before);
 }
 
+BOOST_AUTO_TEST_CASE(a_dial_that_meets_a_long_delay_is_given_up_as_on_a_real_network) {
+  form_hosts(3);
+  auto key = keys_on(2)[0];
+  auto fault =
+      network.add({.applies = links({1}, {2}), .delay = 30s, .only = wire::channel::stream});
+  app(1).call(key);
+  time.run_for(100ms);
+  network.remove(fault);
+  BOOST_REQUIRE(time.run_until([&] { return !app(1).has_open_requests(); }, 2s));
+  BOOST_TEST(app(1).results().answered == 1U);
+}
+
 BOOST_AUTO_TEST_CASE(a_forgotten_connection_is_noticed_while_an_answer_is_awaited) {
   speed.answer = [] { return 100ms; };
   form_hosts(3);

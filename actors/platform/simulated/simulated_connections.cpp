@@ -1,5 +1,7 @@
 #include "actors/platform/simulated/simulated_connections.hpp"
 
+#include "actors/runtime/link_carrier.hpp"
+
 namespace rapid::detail {
 
 simulated_connections::station
@@ -27,9 +29,11 @@ void simulated_connections::dial(station from, station to,
                                  const std::function<void(std::string)>& done) {
   auto there = path_of(from, to);
   auto back = path_of(to, from);
-  auto passes =
-      !back.refused && !time_.random().chance(1 - there.passes * there.passes * back.passes);
-  auto wait = passes ? 2 * (there.delay + back.delay) : std::chrono::milliseconds{1500};
+  auto round_trip = there.delay + back.delay;
+  auto passes = !back.refused
+                && !time_.random().chance(1 - there.passes * there.passes * back.passes)
+                && round_trip <= connect_patience;
+  auto wait = passes ? 2 * round_trip : connect_patience;
   time_.after(wait, [=, this] {
     std::string cause;
     if (!passes)

@@ -17,8 +17,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Time for TCP's second try. A new dial is sooner than its third.
-constexpr auto connect_patience = 1500ms;
 constexpr auto handshake_patience = 3s;
 
 using socket_address = std::unique_ptr<addrinfo, void (*)(addrinfo*)>;
