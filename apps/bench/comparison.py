@@ -201,6 +201,12 @@ def peers(effort: Effort) -> Figures:
     return repeat(plans, effort.choose(100, 5), effort)
 
 
+def starts(effort: Effort) -> Figures:
+    """The bootstrap of `peers` by itself, for many rounds: it varies the most."""
+    others = [] if effort.short else [LastRelease(), Memberlist(), ZooKeeper()]
+    return repeat([(each, []) for each in (Rapid(), *others)], effort.choose(100, 5), effort)
+
+
 def alone(effort: Effort) -> Figures:
     """300 real processes of ours."""
     cases: list[Case] = [Trial.idle, Trial.crash, Trial.silence]

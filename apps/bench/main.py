@@ -20,8 +20,8 @@ from figures import Effort, progress
 from processes import BIN, enter_namespace
 
 CASES = {case.__name__: case for case in (
-    comparison.peers, comparison.alone, networks.networks, thousand.thousand, twin.twin,
-    simulated.bootstraps, simulated.faults,
+    comparison.peers, comparison.starts, comparison.alone, networks.networks, thousand.thousand,
+    twin.twin, simulated.bootstraps, simulated.faults,
     simulated.scale, simulated.sensitivity, simulated.detectors, simulated.micro,
     agent_costs.encryption, agent_costs.http, agent_costs.handlers, dashboard.dashboard,
     events.events, caf_versions.caf_versions,
