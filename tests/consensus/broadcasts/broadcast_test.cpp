@@ -14,15 +14,13 @@ struct host_0 : transcript<Machine> {
     this->on(place_changed{sample_member(0).id(), config});
   }
 
-  std::string remove(std::size_t host) {
-    config = config->apply(*removal_of(host));
+  std::string install(const change_ptr& change) {
+    config = config->apply(*change);
     return this->on(place_changed{sample_member(0).id(), config});
   }
 
-  void admit(const member& who) {
-    config = config->apply(*make_change({who}));
-    this->on(place_changed{sample_member(0).id(), config});
-  }
+  std::string remove(std::size_t host) { return install(removal_of(host)); }
+  void admit(const member& who) { install(make_change({who})); }
 
   std::string receipt_of(std::size_t host, wire::receipt::kind state = wire::receipt::kind::done) {
     return this->on(from(host, config,
